@@ -1,0 +1,132 @@
+"""The law of propagation of uncertainty (GUM clause 5 and annex G.4)."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertainty.inputs import Component, Input
+
+Array = NDArray[np.float64]
+# A model takes one array for each input, by keyword, and works element by element.
+Model = Callable[..., Any]
+Correlations = Mapping[tuple[str, str], float]
+
+
+@dataclass(frozen=True)
+class Contribution:
+    input: Input
+    component: Component
+    sensitivity: float
+
+    @property
+    def standard_uncertainty(self) -> float:
+        """|c_i|·u(x_i), in the unit of the result."""
+        return abs(self.sensitivity) * self.component.standard_uncertainty
+
+
+@dataclass(frozen=True)
+class Budget:
+    model: Model
+    inputs: tuple[Input, ...]
+    correlations: Correlations
+    value: float
+    sensitivities: Mapping[str, float]
+    contributions: tuple[Contribution, ...]
+    standard_uncertainty: float
+
+    def expanded_uncertainty(self, k: float = 2) -> float:
+        return k * self.standard_uncertainty
+
+    @property
+    def effective_degrees_of_freedom(self) -> float:
+        """Welch–Satterthwaite (GUM G.2b).
+
+        NaN where a correlated input has finite degrees of freedom, which the formula excludes.
+        """
+        correlated = {name for pair, r in self.correlations.items() if r for name in pair}
+        estimated = [
+            part
+            for part in self.contributions
+            if part.standard_uncertainty and math.isfinite(part.component.degrees_of_freedom)
+        ]
+        if any(part.input.name in correlated for part in estimated):
+            return math.nan
+        spread = math.fsum(
+            (part.standard_uncertainty / self.standard_uncertainty) ** 4
+            / part.component.degrees_of_freedom
+            for part in estimated
+        )
+        return 1 / spread if spread else math.inf
+
+
+def evaluate(
+    model: Model, inputs: Sequence[Input], correlations: Correlations | None = None
+) -> Budget:
+    """Take the value and every sensitivity from `model`, and combine the uncertainties.
+
+    >>> area = evaluate(
+    ...     lambda a, b: a * b,
+    ...     [Input("a", 2.0, [Component(0.01)]), Input("b", 3.0, [Component(0.02)])],
+    ... )
+    >>> area.value, round(area.standard_uncertainty, 6)
+    (6.0, 0.05)
+    """
+    correlations = dict(correlations or {})
+    matrix = correlation_matrix(inputs, correlations)
+    value, slopes = _differentiate(model, inputs)
+    signed = slopes * [each.standard_uncertainty for each in inputs]
+    sensitivities = {each.name: float(slope) for each, slope in zip(inputs, slopes, strict=True)}
+    return Budget(
+        model=model,
+        inputs=tuple(inputs),
+        correlations=correlations,
+        value=value,
+        sensitivities=sensitivities,
+        contributions=tuple(
+            Contribution(each, component, sensitivities[each.name])
+            for each in inputs
+            for component in each.components
+        ),
+        standard_uncertainty=math.sqrt(max(float(signed @ matrix @ signed), 0.0)),
+    )
+
+
+def correlation_matrix(inputs: Sequence[Input], correlations: Correlations) -> Array:
+    """The matrix of r(x_i, x_j) in the order of `inputs`, refused if no data could give it."""
+    position = {each.name: index for index, each in enumerate(inputs)}
+    if len(position) != len(inputs):
+        raise ValueError("two inputs have the same name")
+    matrix = np.eye(len(inputs))
+    for (first, second), r in correlations.items():
+        if first == second or first not in position or second not in position:
+            raise ValueError(f"a correlation needs two different inputs, not {first}, {second}")
+        if not -1 <= r <= 1:
+            raise ValueError(f"the correlation of {first} and {second} is outside −1 to 1")
+        matrix[position[first], position[second]] = matrix[position[second], position[first]] = r
+    if correlations and np.linalg.eigvalsh(matrix)[0] < -1e-12:
+        raise ValueError("the correlations contradict each other")
+    return matrix
+
+
+def _differentiate(model: Model, inputs: Sequence[Input]) -> tuple[float, Array]:
+    """Central differences, in one call of the model."""
+    count = len(inputs)
+    estimates = np.array([each.value for each in inputs], dtype=float)
+    # A hundredth of u stays where the model is linear; the floor stays clear of rounding noise.
+    steps = np.array(
+        [max(each.standard_uncertainty / 100, abs(each.value) * 1e-8) or 1e-8 for each in inputs]
+    )
+    shifts = np.diag(steps)
+    columns = estimates[:, None] + np.hstack([np.zeros((count, 1)), shifts, -shifts])
+    outputs = np.broadcast_to(
+        model(**{each.name: row for each, row in zip(inputs, columns, strict=True)}),
+        2 * count + 1,
+    )
+    if not np.isfinite(outputs).all():
+        raise FloatingPointError("the model is not finite at the estimates of its inputs")
+    widths = (estimates + steps) - (estimates - steps)
+    return float(outputs[0]), (outputs[1 : count + 1] - outputs[count + 1 :]) / widths

@@ -1,0 +1,54 @@
+"""Rounding for display, once and in decimal arithmetic (GB/T 8170-2008: ties go to even)."""
+
+from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+
+_WIDE = Context(prec=400)
+
+
+def to_decimal(value: float | Decimal) -> Decimal:
+    """The decimal that a calculation meant: 0.35 is a tie, though its double lies below it."""
+    exact = value if isinstance(value, Decimal) else Decimal(f"{value:.13g}")
+    if not exact.is_finite():
+        raise ValueError(f"cannot round {value}")
+    return exact
+
+
+def round_to_places(value: float | Decimal, places: int) -> str:
+    """
+    >>> round_to_places(1.050, 1), round_to_places(0.35, 1), round_to_places(-0.001, 2)
+    ('1.0', '0.4', '0.00')
+    """
+    return _text(_quantize(to_decimal(value), -places))
+
+
+def round_significant(value: float | Decimal, digits: int, *, up: bool = False) -> str:
+    return _text(_significant(to_decimal(value), digits, up)[0])
+
+
+def round_result(value: float, expanded: float, *, up: bool = False) -> tuple[str, str]:
+    """U to two significant digits, and the value to the same place (GUM 7.2.6).
+
+    >>> round_result(1.2345, 0.0996)
+    ('1.23', '0.10')
+    """
+    if expanded == 0:
+        return round_significant(value, 6), "0"
+    rounded, exponent = _significant(to_decimal(expanded), 2, up)
+    return _text(_quantize(to_decimal(value), exponent)), _text(rounded)
+
+
+def _significant(value: Decimal, digits: int, up: bool) -> tuple[Decimal, int]:
+    if not value:
+        return Decimal(0), 0
+    rounded = _quantize(value, value.adjusted() - digits + 1, ROUND_UP if up else ROUND_HALF_EVEN)
+    # A carry (0.0996 to 0.100) adds a digit, which is a zero and is dropped.
+    exponent = rounded.adjusted() - digits + 1
+    return _quantize(rounded, exponent), exponent
+
+
+def _quantize(value: Decimal, exponent: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
+    return value.quantize(Decimal(1).scaleb(exponent), rounding, _WIDE)
+
+
+def _text(value: Decimal) -> str:
+    return f"{value if value else abs(value):f}"
