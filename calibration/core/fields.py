@@ -1,0 +1,101 @@
+"""How a record's fields are declared. Forms, imports, schemas and messages derive from this."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from calibration.core.text import Text
+
+MOST_ITEMS = 2000
+LONGEST_TEXT = 2000
+
+
+class Part(BaseModel):
+    """A record, or a group of its fields."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        defer_build=True,
+        str_strip_whitespace=True,
+        str_max_length=LONGEST_TEXT,
+    )
+
+
+class Measures(StrEnum):
+    """What a standard measures, which decides where it can be chosen."""
+
+    LIQUID_FLOW = "liquid-flow"
+    GAS_FLOW = "gas-flow"
+    VOLUME = "volume"
+    LENGTH = "length"
+    PRESSURE = "pressure"
+    TEMPERATURE = "temperature"
+    TIME = "time"
+    ELECTRICAL = "electrical"
+    DENSITY = "density"
+    OTHER = "other"
+
+
+@dataclass(frozen=True)
+class StandardUse:
+    """Marks an accuracy that the application takes from a standard's traceability certificate.
+
+    `readings` are the paths of the values read from that standard, with * for any index; they
+    are corrected when the standard is later found to be in error. Where the accuracy is itself
+    inside a list, the leading * take the accuracy's own indexes.
+    """
+
+    measures: tuple[Measures, ...]
+    readings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Declaration:
+    label: Text
+    unit: str = ""
+    unit_from: str = ""
+    help: Text | None = None
+    choices: Mapping[str, Text] | None = None
+    also_called: Sequence[str] = ()
+    item: Text | None = None
+    rows: int = 0
+    start: Any = None
+    when: tuple[str, tuple[str, ...]] | None = None
+    standard: StandardUse | None = None
+    kept: bool = False
+    hidden: bool = False
+
+
+def declare(
+    en: str,
+    zh: str,
+    unit: str = "",
+    *,
+    default: Any = ...,
+    name: str | None = None,
+    limits: Mapping[str, Any] | None = None,
+    **details: Any,
+) -> Any:
+    """Declare a field with its labels and unit. It is required unless it has a `default`.
+
+    name         its JSON name, where that is a Python keyword
+    limits       pydantic's gt, ge, lt, le, min_length and max_length
+    unit_from    the path of the field that holds its unit, where the record chooses the unit
+    help         one sentence shown beside the field
+    choices      the label of each permitted value
+    also_called  other column headings that mean this field in a file
+    item         what one entry of a list is called
+    rows         how many empty entries of a list a new form shows
+    start        the value that a new job starts with
+    when         (path, values): forms show the field only while that field has such a value
+    standard     see StandardUse
+    kept         it describes the instrument, so the next job starts with it
+    hidden       the application fills it in, so forms leave it out
+    """
+    field = Field(default, alias=name, title=en, **(limits or {}))
+    field.metadata.append(Declaration(Text(en, zh), unit, **details))
+    return field

@@ -1,0 +1,216 @@
+"""Where a procedure notes what it finds and states its results."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from calibration.core.findings import Finding, RecordError
+from calibration.core.options import Capability, Options
+from calibration.core.statements import (
+    BudgetLine,
+    BudgetTable,
+    Conformity,
+    Measurand,
+    Printed,
+    Scope,
+    Statement,
+)
+from calibration.core.text import Text
+from calibration.core.units import UnitError, convert
+from uncertainty import (
+    Budget,
+    Component,
+    Input,
+    evaluate,
+    round_result,
+    round_significant,
+)
+from uncertainty.budget import Model
+from uncertainty.decision import decide, probability_outside
+
+COVERAGE_FACTOR = 2
+
+
+class Worksheet:
+    """One calculation's findings, budgets and the figures shown beside its readings."""
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+        self.findings: list[Finding] = []
+        self.budgets: dict[str, Budget] = {}
+        self.shown: dict[str, list[dict[str, Any]]] = {}
+
+    def note(self, code: str, path: str, clause: str, text: Text) -> None:
+        self.findings.append(Finding.of("note", code, path, clause, text))
+
+    def deviation(self, code: str, path: str, clause: str, text: Text) -> None:
+        self.findings.append(Finding.of("deviation", code, path, clause, text))
+
+    def error(self, code: str, path: str, clause: str, text: Text) -> NoReturn:
+        raise RecordError.at(code, path, text, clause)
+
+    def show(self, path: str, label: Text, figure: str) -> None:
+        """Offer a figure for the entry form to show beside the row or group at `path`."""
+        self.shown.setdefault(path, []).append({"label": label.as_json(), "figure": figure})
+
+    def round_uncertainty(self, expanded: float) -> str:
+        return round_significant(expanded, 2, up=self.options.rounding == "up")
+
+    def state(
+        self,
+        path: str,
+        measurand: Measurand,
+        formula: str,
+        model: Model,
+        inputs: Sequence[Input],
+        *,
+        percent_per_percent_of_flow: float = 1.0,
+    ) -> Statement:
+        """Evaluate a budget, and apply the laboratory's components, scope, rounding and rule.
+
+        The procedure puts the statement's `as_json()` at `path` of its result. The model of a
+        relative measurand gives the quantity itself; any other model gives percent.
+        `percent_per_percent_of_flow` scales the laboratory's components for an error that is not
+        taken against the flow itself.
+        """
+        budget = self._evaluate(measurand, model, inputs, percent_per_percent_of_flow)
+        self.budgets[path] = budget
+        to_percent = 100 / abs(budget.value) if measurand.relative else 1.0
+        expanded = budget.expanded_uncertainty(COVERAGE_FACTOR) * to_percent
+        scope = self._scope(path, measurand, expanded / percent_per_percent_of_flow)
+        floor = ((scope and scope.cmc_percent) or 0.0) * percent_per_percent_of_flow
+        reported = max(expanded, floor)
+        statement = Statement(
+            measurand=measurand,
+            expanded_uncertainty_percent=expanded,
+            reported_uncertainty_percent=reported,
+            effective_degrees_of_freedom=_finite(budget.effective_degrees_of_freedom),
+            budget=_table(budget, formula, to_percent),
+            printed=self._printed(measurand, reported, floor),
+            scope=scope,
+            conformity=self._conformity(path, measurand, reported),
+        )
+        self.show(
+            path,
+            Text("U (k = 2), %", "U (k = 2)，%"),
+            statement.printed.expanded_uncertainty_percent,
+        )
+        return statement
+
+    def _evaluate(
+        self, measurand: Measurand, model: Model, inputs: Sequence[Input], scale: float
+    ) -> Budget:
+        if not self.options.components:
+            return evaluate(model, inputs)
+
+        def extended(laboratory: Any, **others: Any) -> Any:
+            if measurand.relative:
+                return model(**others) * (1 + laboratory / 100)
+            return model(**others) + laboratory * scale
+
+        components = [
+            Component(
+                each.standard_uncertainty_percent,
+                each.distribution,
+                each.degrees_of_freedom or math.inf,
+                label=each.label,
+            )
+            for each in self.options.components
+        ]
+        return evaluate(extended, [*inputs, Input("laboratory", 0.0, components, "δ_lab", "%")])
+
+    def _scope(self, path: str, measurand: Measurand, expanded: float) -> Scope | None:
+        if not self.options.scope:
+            return None
+        # Where two lines of the scope meet, the less favourable one holds.
+        cmc = max(
+            (line.cmc_percent for line in self.options.scope if _covers(line, measurand)),
+            default=None,
+        )
+        if cmc is None:
+            text = Text(
+                "This flow is outside the accredited scope, so no accreditation mark is printed.",
+                "该流量不在认可范围内，证书不印认可标识。",
+            )
+            self.note("outside-scope", path, "", text)
+        elif cmc > expanded:
+            text = Text(
+                "U is below the laboratory's CMC of {cmc:g} %, so the CMC is reported.",
+                "U 小于实验室的校准和测量能力（CMC）{cmc:g} %，按 CMC 报告。",
+            )
+            self.note("raised-to-cmc", path, "", text.format(cmc=cmc))
+        return Scope(inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=(cmc or 0) > expanded)
+
+    def _printed(self, measurand: Measurand, reported: float, floor: float) -> Printed:
+        up = self.options.rounding == "up"
+        # Rounding to nearest must not take the printed U below the CMC either.
+        up = up or float(round_significant(reported, 2)) < floor * (1 - 1e-12)
+        absolute = reported * abs(measurand.value) / 100 if measurand.relative else reported
+        return Printed(
+            value=round_result(measurand.value, absolute, up=up)[0],
+            expanded_uncertainty_percent=round_significant(reported, 2, up=up),
+        )
+
+    def _conformity(self, path: str, measurand: Measurand, reported: float) -> Conformity | None:
+        rule, error, mpe = (
+            self.options.decision_rule,
+            measurand.error_percent,
+            measurand.mpe_percent,
+        )
+        if rule is None or error is None:
+            return None
+        if mpe is None:
+            text = Text(
+                "A decision rule is agreed, but no limit of error is known: none is applied here.",
+                "已约定判定规则，但未给出最大允许误差，此处不作符合性判定。",
+            )
+            self.note("no-limit-to-decide-on", path, "", text)
+            return None
+        risk = probability_outside(error, reported / COVERAGE_FACTOR, mpe)
+        return Conformity(
+            rule=rule,
+            decision=decide(rule, error, reported, mpe),
+            probability_outside_percent=100 * risk,
+        )
+
+
+def _covers(line: Capability, measurand: Measurand) -> bool:
+    try:
+        flow = convert(measurand.flow, measurand.flow_unit, line.unit)
+    except UnitError:
+        return False
+    return line.low <= float(f"{flow:.12g}") <= line.high
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _table(budget: Budget, formula: str, to_percent: float) -> BudgetTable:
+    combined = budget.standard_uncertainty
+    lines = [
+        BudgetLine(
+            input=part.input.name,
+            symbol=part.input.symbol or part.input.name,
+            source=part.component.label,  # type: ignore[arg-type]  # pydantic insists on a Text
+            value=part.input.value,
+            unit=part.input.unit,
+            evaluation=part.component.evaluation,
+            distribution=part.component.distribution,
+            standard_uncertainty=part.component.standard_uncertainty,
+            degrees_of_freedom=_finite(part.component.degrees_of_freedom),
+            sensitivity=part.sensitivity,
+            contribution=part.standard_uncertainty,
+            contribution_percent=part.standard_uncertainty * to_percent,
+            share_percent=100 * (part.standard_uncertainty / combined) ** 2 if combined else 0.0,
+        )
+        for part in budget.contributions
+    ]
+    return BudgetTable(
+        formula=formula,
+        value=budget.value,
+        to_percent=to_percent,
+        lines=lines,
+        combined_standard_uncertainty_percent=combined * to_percent,
+        coverage_factor=COVERAGE_FACTOR,
+    )

@@ -1,0 +1,169 @@
+"""A calculation as the blocks of its certificate and its original record."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from calibration.core.report import (
+    Block,
+    Facts,
+    Heading,
+    Row,
+    Table,
+    column,
+    fact,
+    fixed,
+    significant,
+)
+from calibration.core.statements import Result, Statement, statements
+from calibration.core.text import Text
+from calibration.engine import BEFORE, Calculation
+from uncertainty import Distribution
+from uncertainty.decision import Decision, Rule
+
+RULES = {
+    Rule.SIMPLE: Text(
+        "Simple acceptance (ILAC G8), with no guard band", "简单接受（ILAC G8），不设保护带"
+    ),
+    Rule.GUARD_BAND: Text(
+        "Guarded acceptance (ILAC G8), with a guard band w = U", "带保护带接受（ILAC G8），w = U"
+    ),
+    Rule.JJF_1094: Text("JJF 1094-2002, clause 5.3.1", "JJF 1094-2002 第 5.3.1 条"),
+}
+DECISIONS = {
+    Decision.PASS: Text("Pass", "符合"),
+    Decision.UNDECIDED: Text("Undecided", "待定"),
+    Decision.FAIL: Text("Fail", "不符合"),
+}
+DISTRIBUTIONS = {
+    Distribution.NORMAL: Text("normal", "正态"),
+    Distribution.RECTANGULAR: Text("rectangular", "均匀"),
+    Distribution.TRIANGULAR: Text("triangular", "三角"),
+    Distribution.ARCSINE: Text("arcsine", "反正弦"),
+    Distribution.T: Text("t", "t"),
+}
+
+
+def certificate_blocks(calculation: Calculation) -> list[Block]:
+    def lay_out(record: Any, result: Result) -> list[Block]:
+        return [*calculation.procedure.certificate(record, result), *_conformity(result)]
+
+    return _before_and_after(calculation, lay_out) + _remarks(calculation)
+
+
+def original_record_blocks(calculation: Calculation) -> list[Block]:
+    def lay_out(record: Any, result: Result) -> list[Block]:
+        budgets = [block for _, each in statements(result) for block in budget_blocks(each)]
+        return [*calculation.procedure.original_record(record, result), *budgets]
+
+    return _before_and_after(calculation, lay_out) + _remarks(calculation)
+
+
+def budget_blocks(statement: Statement) -> list[Block]:
+    budget = statement.budget
+    freedom = statement.effective_degrees_of_freedom
+    rows = [
+        Row(
+            cells=[
+                line.source,
+                line.symbol,
+                f"{significant(line.value, 6)} {line.unit}".strip(),
+                line.evaluation,
+                DISTRIBUTIONS[line.distribution],
+                significant(line.standard_uncertainty, 3),
+                f"{line.sensitivity:.4g}",
+                fixed(line.contribution_percent, 4),
+                "∞" if line.degrees_of_freedom is None else f"{line.degrees_of_freedom:g}",
+            ]
+        )
+        for line in budget.lines
+    ]
+    summary = Text(
+        "{formula}. u_c = {combined} %, ν_eff = {freedom}, U = {expanded} % (k = 2).",
+        "{formula}。u_c = {combined} %，ν_eff = {freedom}，U = {expanded} %（k = 2）。",
+    ).format(
+        formula=budget.formula,
+        combined=significant(budget.combined_standard_uncertainty_percent, 3),
+        freedom="∞" if freedom is None else fixed(freedom, 0),
+        expanded=significant(statement.expanded_uncertainty_percent, 3),
+    )
+    title = Text("Uncertainty budget: {label}", "不确定度分量汇总：{label}")
+    columns = [
+        column("Source", "来源", numeric=False),
+        column("Input", "输入量", numeric=False),
+        column("Estimate", "估计值"),
+        column("Type", "类别", numeric=False),
+        column("Distribution", "分布", numeric=False),
+        column("u(x)", "u(x)"),
+        column("Sensitivity", "灵敏系数"),
+        column("Contribution", "分量", "%"),
+        column("ν", "ν"),
+    ]
+    label = statement.measurand.label
+    return [Table(title=title.format(label=label), columns=columns, rows=rows, note=summary)]
+
+
+def _before_and_after(
+    calculation: Calculation, lay_out: Callable[[Any, Result], Sequence[Block]]
+) -> list[Block]:
+    final = list(lay_out(calculation.record, calculation.result))
+    before = calculation.before_adjustment
+    if before is None:
+        return final
+    return [
+        Heading(text=Text("Before adjustment", "调整前")),
+        *map(_linked_before, lay_out(before.record, before.result)),
+        Heading(text=Text("After adjustment", "调整后")),
+        *final,
+    ]
+
+
+def _linked_before(block: Block) -> Block:
+    if not isinstance(block, Table):
+        return block
+    rows = [
+        row
+        if row.statement is None
+        else row.model_copy(update={"statement": f"{BEFORE}.{row.statement}".rstrip(".")})
+        for row in block.rows
+    ]
+    return block.model_copy(update={"rows": rows})
+
+
+def _conformity(result: Result) -> list[Block]:
+    decided = [(each, each.conformity) for _, each in statements(result) if each.conformity]
+    if not decided:
+        return []
+    rows = [
+        Row(
+            cells=[
+                each.measurand.label,
+                fixed(each.measurand.error_percent, _places(each)),
+                each.printed.expanded_uncertainty_percent,
+                f"±{each.measurand.mpe_percent:.3g}",
+                DECISIONS[conformity.decision],
+            ]
+        )
+        for each, conformity in decided
+    ]
+    rule = Text(
+        "Decision rule agreed with the client: {rule}. It is applied to the unrounded values.",
+        "与客户约定的判定规则：{rule}。按未修约的数值判定。",
+    ).format(rule=RULES[decided[0][1].rule])
+    columns = [
+        column("Point", "校准点", numeric=False),
+        column("Error", "误差", "%"),
+        column("U (k = 2)", "U (k = 2)", "%"),
+        column("MPE", "最大允许误差", "%"),
+        column("Decision", "判定", numeric=False),
+    ]
+    title = Text("Statement of conformity", "符合性声明")
+    return [Table(title=title, columns=columns, rows=rows, note=rule)]
+
+
+def _places(statement: Statement) -> int:
+    return len(statement.printed.expanded_uncertainty_percent.partition(".")[2])
+
+
+def _remarks(calculation: Calculation) -> list[Block]:
+    remarks = calculation.record.remarks
+    return [Facts(items=[fact("Remarks", "备注", remarks)])] if remarks else []

@@ -1,0 +1,1 @@
+"""Reference cases that ship with the engine."""

@@ -1,0 +1,81 @@
+"""Turn a calculation into the content of its documents."""
+
+from typing import Any
+
+from calibration import Calculation, Options
+from calibration.core.report import DASH, field_facts
+from calibration.core.statements import Verdict, statements
+from calibration.core.text import Text
+from calibration.drafts import to_draft
+from calibration.layout import certificate_blocks, original_record_blocks
+from certificates.snapshot import (
+    Client,
+    Content,
+    Deviation,
+    DocumentKind,
+    Instrument,
+    Laboratory,
+    Snapshot,
+)
+
+
+def build_content(
+    calculation: Calculation, record: dict[str, Any], options: Options, **particulars: Any
+) -> Content:
+    """`particulars` are the fields of Content that no calculation knows: the parties, say."""
+    procedure, result = calculation.procedure, calculation.result
+    verdict = Verdict.model_validate(result["verdict"]) if "verdict" in result else None
+    kind: DocumentKind = "failure-notice" if verdict and not verdict.passed else procedure.kind
+    stated = [
+        statement
+        for each in filter(None, (calculation, calculation.before_adjustment))
+        for _, statement in statements(each.result)
+    ]
+    calculated = {
+        "kind": kind,
+        "engine_version": result["engine_version"],
+        "procedure": procedure.key,
+        "procedure_name": procedure.name,
+        "specification": procedure.specification,
+        "environment": field_facts(calculation.record.environment),
+        "record": to_draft(procedure.outline, record),
+        "options": options,
+        "result": result,
+        "certificate_blocks": certificate_blocks(calculation),
+        "original_record_blocks": original_record_blocks(calculation),
+        "deviations": [
+            Deviation(where=procedure.outline.locate(finding.path), finding=finding)
+            for finding in calculation.findings
+            if finding.severity == "deviation"
+        ],
+        "verdict": verdict,
+        "valid_until": verdict.valid_until if verdict and verdict.passed else None,
+        "accredited": bool(stated) and all(each.scope and each.scope.inside for each in stated),
+    }
+    return Content.model_validate(calculated | particulars)
+
+
+def draft_snapshot(calculation: Calculation, record: dict[str, Any]) -> Snapshot:
+    """For a record that stands alone: the parties are those of its `identity`."""
+    identity = calculation.record.identity
+    name = _both(identity.instrument) if identity.instrument else calculation.procedure.name
+    content = build_content(
+        calculation,
+        record,
+        Options(),
+        laboratory=Laboratory(name=_both(identity.laboratory or DASH)),
+        client=Client(name=_both(identity.client or DASH), address=_both(identity.client_address)),
+        instrument=Instrument(
+            name=name,
+            manufacturer=identity.manufacturer or "",
+            model=identity.model or "",
+            serial=identity.serial or "",
+        ),
+        place=identity.place or "",
+        calibrated_on=identity.calibrated_on,
+    )
+    return Snapshot(content=content)
+
+
+def _both(text: str | None) -> Text:
+    return Text(text or "", text or "")

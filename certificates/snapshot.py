@@ -1,0 +1,138 @@
+"""Everything that a document says, frozen. Stored as JSON, so fields are only ever added."""
+
+import datetime
+from typing import Any, Literal
+
+from calibration.core.findings import Finding
+from calibration.core.options import Options
+from calibration.core.procedure import Specification
+from calibration.core.report import Block, Cell, Fact
+from calibration.core.statements import Frozen, Verdict
+from calibration.core.text import Text
+
+DocumentKind = Literal["calibration", "verification", "failure-notice"]
+SignerRole = Literal["calibrator", "verifier", "approver"]
+
+
+class Laboratory(Frozen):
+    """The images are named by the SHA-256 of their bytes, which the renderer is handed."""
+
+    name: Text
+    address: Text = Text("", "")
+    phone: str = ""
+    email: str = ""
+    website: str = ""
+    accreditation_number: str = ""
+    logo: str = ""
+    seal: str = ""
+    accreditation_mark: str = ""
+
+
+class Client(Frozen):
+    name: Text
+    address: Text = Text("", "")
+
+
+class Instrument(Frozen):
+    name: Text
+    manufacturer: str = ""
+    model: str = ""
+    serial: str = ""
+
+
+class StandardUsed(Frozen):
+    name: Text
+    model: str = ""
+    serial: str
+    range: str
+    accuracy: Text
+    certificate_number: str
+    issuer: str
+    valid_until: datetime.date
+
+
+class Deviation(Frozen):
+    where: Text
+    finding: Finding
+
+
+class Change(Frozen):
+    what: Text
+    old: Cell
+    new: Cell
+
+
+class Amendment(Frozen):
+    replaces: str
+    reason: str
+    changes: list[Change]
+
+
+class Correction(Frozen):
+    """A changed reading, as the original record lists it."""
+
+    where: Text
+    old: str
+    new: str
+    by: str
+    at: datetime.datetime
+    reason: str
+
+
+class Content(Frozen):
+    """What the signers sign: all that prints, except the signatures and what issuing adds.
+
+    `record` and `options` give `result` again. `accredited` is true only when every stated result
+    is inside the scope. `interval_months` is set only where the client agreed to its printing.
+    """
+
+    kind: DocumentKind
+    engine_version: str
+    procedure: str
+    procedure_name: Text
+    specification: Specification
+    laboratory: Laboratory
+    client: Client
+    instrument: Instrument
+    job_number: str = ""
+    place: str = ""
+    received_on: datetime.date | None = None
+    calibrated_on: datetime.date | None = None
+    environment: list[Fact]
+    standards: list[StandardUsed] = []
+    record: dict[str, Any]
+    options: Options
+    result: dict[str, Any]
+    certificate_blocks: list[Block]
+    original_record_blocks: list[Block]
+    deviations: list[Deviation]
+    justification: str = ""
+    corrections: list[Correction] = []
+    verdict: Verdict | None = None
+    valid_until: datetime.date | None = None
+    accredited: bool = False
+    interval_months: int | None = None
+    amendment: Amendment | None = None
+
+
+class Signed(Frozen):
+    """`signed_at` is in the laboratory's time zone; `image` is named as the laboratory's are."""
+
+    role: SignerRole
+    name: str
+    title: str = ""
+    signed_at: datetime.datetime
+    content_hash: str
+    image: str = ""
+
+
+class Snapshot(Frozen):
+    """With no `number` it is a draft: marked as one, unsigned and unsealed."""
+
+    format: int = 1
+    content: Content
+    number: str | None = None
+    issued_at: datetime.datetime | None = None
+    verification_url: str = ""
+    self_signed_seal: bool = False
+    signatures: list[Signed] = []
