@@ -1,0 +1,1 @@
+"""Each speed and memory target, measured beside its peer. Run with `python -m benchmarks`."""
