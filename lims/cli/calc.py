@@ -1,0 +1,210 @@
+"""`flowlims calc`: a record in, its result out, with no database and no Django."""
+
+import argparse
+import codecs
+import json
+import os
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from calibration import Calculation, Finding, RecordError, calculate
+from calibration.core.record_json import LARGEST_RECORD_BYTES, read_record
+from calibration.core.text import Text
+from calibration.registry import get_procedure
+
+BAD_INPUT = 2
+_STANDARD_INPUT = "-"
+
+
+class Refusal(Exception):
+    """The command cannot go on, for a reason that lies in `subject`: a file or an option."""
+
+    def __init__(self, subject: object, text: Text) -> None:
+        self.subject, self.text = subject, text
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        options = _parser().parse_args(arguments)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    try:
+        _run(options)
+    except RecordError as error:
+        for finding in error.findings:
+            _say(finding.severity, finding.path or "record", finding.text, options.language)
+        return BAD_INPUT
+    except Refusal as refusal:
+        _say("error", refusal.subject, refusal.text, options.language)
+        return BAD_INPUT
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="flowlims calc",
+        description="Calculate a record, and print its result as JSON. Bad input exits with 2.",
+    )
+    add = parser.add_argument
+    add("record", metavar="RECORD.json", help="the record, or - for standard input")
+    add("--readings", metavar="FILE", help="take the points from a CSV, TSV, XLSX or XLS file")
+    add("--sheet", metavar="NAME", help="read only this sheet of the readings")
+    add(
+        "--column",
+        metavar="HEADING=FIELD",
+        action="append",
+        default=[],
+        help="read a column as a field, with its unit if need be (DP=dp_kpa:Pa), or skip it (DP=)",
+    )
+    add("--pdf", metavar="OUT.pdf", type=Path, help="also write a draft certificate, unsigned")
+    add("--original-record", metavar="OUT.pdf", type=Path, help="also write the original record")
+    add("--dcc", metavar="OUT.xml", type=Path, help="also write a draft digital certificate")
+    add("--font", metavar="FILE", action="append", default=[], help="a font for rare characters")
+    add("--monte-carlo", metavar="N", type=int, help="check each budget with N trials (JCGM 101)")
+    add("--seed", metavar="S", type=int, help="the seed of those trials (default 0)")
+    add("--language", choices=("en", "zh"), default=_locale_language(), help="of the messages")
+    return parser
+
+
+def _locale_language() -> str:
+    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
+    return "zh" if next(filter(None, names), "").startswith("zh") else "en"
+
+
+def _run(options: argparse.Namespace) -> None:
+    _check_options(options)
+    record = read_record(_read(options.record, LARGEST_RECORD_BYTES))
+    if options.readings is not None and isinstance(record, Mapping):
+        record, calculation = _calculate_with_readings(dict(record), options)
+    else:
+        calculation = calculate(record)
+    result = calculation.result
+    if options.monte_carlo is not None:
+        result = _simulate(calculation, options.monte_carlo, options.seed or 0)
+    if options.pdf or options.original_record or options.dcc:
+        for path, content in _documents(calculation, record, options).items():
+            _write(path, content)
+    _print(result)
+
+
+def _check_options(options: argparse.Namespace) -> None:
+    needs = Text("This needs {other}.", "须与 {other} 同时使用。")
+    if options.readings is None and (options.sheet is not None or options.column):
+        raise Refusal("--column" if options.column else "--sheet", needs.format(other="--readings"))
+    if options.monte_carlo is None and options.seed is not None:
+        raise Refusal("--seed", needs.format(other="--monte-carlo"))
+    if options.record == options.readings == _STANDARD_INPUT:
+        text = Text("Standard input already holds the record.", "标准输入已用于读取记录。")
+        raise Refusal("--readings", text)
+    inputs = filter(None, (options.record, options.readings, *options.font))
+    taken = {os.path.realpath(name) for name in inputs}
+    for output in filter(None, (options.pdf, options.original_record, options.dcc)):
+        if os.path.realpath(output) in taken:
+            text = Text("This file is already an input or an output.", "该文件已用作输入或输出。")
+            raise Refusal(output, text)
+        taken.add(os.path.realpath(output))
+
+
+def _calculate_with_readings(
+    record: dict[str, Any], options: argparse.Namespace
+) -> tuple[dict[str, Any], Calculation]:
+    from calibration import tables
+
+    procedure = get_procedure(record.get("procedure"), record.get("edition"))
+    sheets = tables.read_sheets(_read(options.readings, tables.LARGEST_FILE_BYTES), options.sheet)
+    mapping = dict(map(_column_mapping, options.column))
+    imported = tables.read_readings(procedure.outline, record, sheets, mapping)
+    _warn(imported.notes, options.language)
+    record = imported.apply_to(record)
+    try:
+        return record, calculate(record)
+    except RecordError as error:
+        raise RecordError([imported.locate(each) for each in error.findings]) from None
+
+
+def _column_mapping(option: str) -> tuple[str, str]:
+    heading, equals, field = option.rpartition("=")
+    if not equals:
+        raise Refusal("--column", Text("Write it as HEADING=FIELD.", "应写作 列标题=字段。"))
+    return heading, field
+
+
+def _simulate(calculation: Calculation, trials: int, seed: int) -> Mapping[str, Any]:
+    from calibration.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
+
+    if not FEWEST_TRIALS <= trials <= MOST_TRIALS:
+        text = Text("Give from {low} to {high} trials.", "试验次数应为 {low} 至 {high}。")
+        raise Refusal("--monte-carlo", text.format(low=FEWEST_TRIALS, high=MOST_TRIALS))
+    if not 0 <= seed < 2**63:
+        raise Refusal("--seed", Text("Give a seed from 0 to 2^63 - 1.", "应为 0 至 2^63 - 1。"))
+    return with_monte_carlo(calculation, trials, seed)
+
+
+def _documents(
+    calculation: Calculation, record: dict[str, Any], options: argparse.Namespace
+) -> dict[Path, bytes]:
+    """All are made before any is written, so that a refusal leaves no file behind."""
+    from certificates.content import draft_snapshot
+    from certificates.dcc import write_dcc
+    from certificates.errors import DocumentError
+
+    snapshot = draft_snapshot(calculation, record)
+    try:
+        dcc = write_dcc(snapshot) if options.pdf or options.dcc else b""
+        documents = {options.dcc: dcc} if options.dcc else {}
+        if options.pdf or options.original_record:
+            from certificates.pdf import Assets, render_certificate, render_original_record
+
+            assets = Assets(fonts=tuple(_read(name, 100_000_000) for name in options.font))
+            if options.pdf:
+                documents[options.pdf] = render_certificate(snapshot, assets, dcc=dcc)
+            if options.original_record:
+                documents[options.original_record] = render_original_record(snapshot, assets)
+    except DocumentError as error:
+        raise Refusal(options.pdf or options.original_record or options.dcc, error.text) from None
+    return documents
+
+
+def _read(name: str, most_bytes: int) -> bytes:
+    """One byte more than is allowed, which is enough for the reader to refuse the file."""
+    try:
+        with open(0 if name == _STANDARD_INPUT else name, "rb", closefd=name != "-") as file:
+            return file.read(most_bytes + 1)
+    except OSError as error:
+        raise _system_refusal(name, "This cannot be read", "无法读取", error) from None
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise _system_refusal(path, "This cannot be written", "无法写入", error) from None
+
+
+def _print(result: Mapping[str, Any]) -> None:
+    try:
+        if sys.stdout is None:
+            raise OSError("it is closed")
+        # Escapes mean the same in every encoding, so they serve wherever UTF-8 is not spoken.
+        escape = codecs.lookup(sys.stdout.encoding or "ascii").name != "utf-8"
+        print(json.dumps(result, ensure_ascii=escape, indent=2, allow_nan=False), flush=True)
+    except OSError as error:
+        # Python would otherwise flush what is left on exit, and report the same error again.
+        sys.stdout = None
+        raise _system_refusal("stdout", "This cannot be written", "无法写入", error) from None
+
+
+def _system_refusal(subject: object, en: str, zh: str, error: OSError) -> Refusal:
+    cause = error.strerror or error
+    return Refusal(subject, Text(f"{en}: {cause}.", f"{zh}：{cause}。"))
+
+
+def _warn(notes: list[Finding], language: str) -> None:
+    for note in notes:
+        _say(note.severity, note.path or "readings", note.text, language)
+
+
+def _say(severity: str, subject: object, text: Text, language: str) -> None:
+    print(f"{severity}: {subject}: {text.in_language(language)}", file=sys.stderr)
