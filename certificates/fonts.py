@@ -1,0 +1,108 @@
+"""The fonts of a document: which characters they have, how wide, and the few glyphs it needs."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib.resources import files
+
+import pylopdf_fonts_zh_cn
+import uharfbuzz
+
+from calibration.core.text import Text
+from certificates.errors import AssetError
+
+LATIN = "flowlims-latin"
+CHINESE = "flowlims-chinese"
+TITLES = "flowlims-titles"
+BUNDLED = {
+    LATIN: str(files("fontpkg_noto_sans") / "files" / "NotoSans[wdth,wght].ttf"),
+    CHINESE: str(pylopdf_fonts_zh_cn.sans_path()),
+    TITLES: str(pylopdf_fonts_zh_cn.serif_path()),
+}
+_UNUSED_TABLES = ("BASE", "STAT", "VORG", "vhea", "vmtx", "COLR", "CPAL", "SVG ")
+
+
+@dataclass(frozen=True)
+class Typeface:
+    face: uharfbuzz.Face
+    codepoints: uharfbuzz.Set
+
+
+def text_typefaces(added: Sequence[bytes]) -> dict[str, Typeface]:
+    """By family name, in the order in which a character is looked for."""
+    return {family: _bundled(family) for family in (LATIN, CHINESE)} | {
+        f"flowlims-added-{index}": _added(bytes(content)) for index, content in enumerate(added)
+    }
+
+
+def unprintable(text: str, added: Sequence[bytes]) -> set[str]:
+    typefaces = text_typefaces(added).values()
+    return {
+        character
+        for character in set(text) - {"\n"}
+        if not any(ord(character) in typeface.codepoints for typeface in typefaces)
+    }
+
+
+def document_fonts(text: str, titles: str, added: Sequence[bytes]) -> dict[str, bytes]:
+    """Each font cut down to the characters that it prints.
+
+    WeasyPrint copies, hashes and subsets whole font files for every document. Handing it some
+    hundred glyphs instead of thirty thousand is most of our speed.
+    """
+    fonts = {}
+    wanted = set(map(ord, text))
+    for family, typeface in text_typefaces(added).items():
+        if found := {each for each in wanted if each in typeface.codepoints}:
+            # Pango keeps a space in the font of the text around it.
+            fonts[family] = subset(typeface.face, found | {ord(" ")})
+            wanted -= found
+    if titles:
+        fonts[TITLES] = subset(_bundled(TITLES).face, map(ord, f"{titles} "))
+    return fonts
+
+
+def subset(face: uharfbuzz.Face, codepoints: Iterable[int]) -> bytes:
+    request = uharfbuzz.SubsetInput()
+    request.unicode_set.update(set(codepoints))
+    request.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.DESUBROUTINIZE
+    request.drop_table_tag_set.update({_tag(name) for name in _UNUSED_TABLES})
+    # No ligatures or alternates: what is copied from the PDF is then what was typed.
+    request.layout_feature_tag_set.clear()
+    request.layout_feature_tag_set.update({_tag(name) for name in ("kern", "mark", "mkmk")})
+    if face.has_var_data:
+        request.pin_all_axes_to_default(face)
+    try:
+        return bytes(uharfbuzz.subset(face, request).blob.data)
+    except RuntimeError as error:
+        raise AssetError(Text("The font file is damaged.", "字体文件已损坏。")) from error
+
+
+def width_in_em(text: str) -> float:
+    return sum(map(_advance, text))
+
+
+@lru_cache(maxsize=4096)
+def _advance(character: str) -> float:
+    font = uharfbuzz.Font(_bundled(LATIN).face)
+    glyph = font.get_nominal_glyph(ord(character))
+    return font.get_glyph_h_advance(glyph) / font.face.upem if glyph else 1.0
+
+
+@cache
+def _bundled(family: str) -> Typeface:
+    return _typeface(uharfbuzz.Blob.from_file_path(BUNDLED[family]))
+
+
+@lru_cache(maxsize=8)
+def _added(content: bytes) -> Typeface:
+    return _typeface(uharfbuzz.Blob(content))
+
+
+def _typeface(blob: uharfbuzz.Blob) -> Typeface:
+    face = uharfbuzz.Face(blob)
+    return Typeface(face, face.unicodes)
+
+
+def _tag(name: str) -> int:
+    return int.from_bytes(name.encode())

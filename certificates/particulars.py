@@ -1,0 +1,159 @@
+"""What every procedure's documents say around its results, as blocks."""
+
+import datetime
+
+from calibration.core.report import DASH, Cell, Fact, Row, Table, column, fact
+from calibration.core.text import Text
+from certificates.snapshot import Amendment, Content
+from certificates.wording import WORDINGS
+
+
+def identification(content: Content) -> list[Fact]:
+    instrument = content.instrument
+    return [
+        fact("Client", "委托单位", content.client.name),
+        fact("Address", "单位地址", content.client.address),
+        fact("Instrument", "器具名称", instrument.name),
+        fact("Model", "型号/规格", instrument.model),
+        fact("Serial No.", "出厂编号", instrument.serial),
+        fact("Manufacturer", "制造单位", instrument.manufacturer),
+    ]
+
+
+def outcome(content: Content, issued_at: datetime.datetime | None) -> list[Fact]:
+    """The dates and, for a verification, its basis and conclusion."""
+    issued_on = issued_at.date().isoformat() if issued_at else None
+    facts = [_date(content), fact("Date of issue", "签发日期", issued_on)]
+    if content.kind == "calibration":
+        return facts
+    regulation = fact("Regulation", "检定依据", content.specification.code)
+    return [regulation, _conclusion(content), *facts, *_validity(content)]
+
+
+def record_heading(content: Content) -> list[Fact]:
+    job = [fact("Job No.", "任务编号", content.job_number)] if content.job_number else []
+    verdict = [] if content.kind == "calibration" else [_conclusion(content), *_validity(content)]
+    return [*identification(content), *basis(content), *job, *verdict]
+
+
+def basis(content: Content) -> list[Fact]:
+    specification = content.specification
+    named = Text("{code} {title}", "{code}《{title}》").format(
+        code=specification.code, title=specification.title
+    )
+    return [
+        fact("Specification", "技术依据", named),
+        fact("Method", "方法", content.procedure_name),
+    ]
+
+
+def circumstances(content: Content) -> list[Fact]:
+    say = WORDINGS[content.kind].say
+    place: Cell = content.place or content.laboratory.address
+    facts = [
+        Fact(label=say("Place of {activity}", "{activity}地点"), value=place),
+        _date(content),
+    ]
+    if content.received_on:
+        facts.append(fact("Date of receipt", "接收日期", content.received_on.isoformat()))
+    return facts + content.environment
+
+
+def standards_table(content: Content) -> Table:
+    columns = [
+        column("Name and model", "名称及型号", numeric=False),
+        column("Serial No.", "编号", numeric=False),
+        column("Range", "测量范围", numeric=False),
+        column("Uncertainty, class or MPE", "不确定度/准确度等级/最大允许误差", numeric=False),
+        column("Certificate No. and issuer", "证书编号及溯源机构", numeric=False),
+        column("Valid until", "有效期至"),
+    ]
+    rows = [
+        Row(
+            cells=[
+                Text(f"{each.name.en}\n{each.model}".strip(), each.name.zh)
+                if each.name.en not in ("", each.name.zh)
+                else f"{each.name.zh}\n{each.model}".strip(),
+                each.serial,
+                each.range,
+                each.accuracy,
+                f"{each.certificate_number}\n{each.issuer}",
+                each.valid_until.isoformat(),
+            ]
+        )
+        for each in content.standards
+    ]
+    return Table(columns=columns, rows=rows)
+
+
+def deviations_table(content: Content) -> Table:
+    columns = [
+        column("Where", "位置", numeric=False),
+        column("Clause", "条款", numeric=False),
+        column("Deviation", "偏离内容", numeric=False),
+    ]
+    rows = [
+        Row(cells=[each.where, each.finding.clause or DASH, each.finding.text])
+        for each in content.deviations
+    ]
+    return Table(columns=columns, rows=rows)
+
+
+def changes_table(amendment: Amendment) -> Table:
+    columns = [
+        column("Item", "修改项目", numeric=False),
+        column("Was", "修改前", numeric=False),
+        column("Is now", "修改后", numeric=False),
+    ]
+    rows = [
+        Row(cells=[each.what, each.old or DASH, each.new or DASH]) for each in amendment.changes
+    ]
+    return Table(columns=columns, rows=rows)
+
+
+def corrections_table(content: Content) -> Table:
+    columns = [
+        column("Field", "更正项目", numeric=False),
+        column("Was", "原值", numeric=False),
+        column("Is now", "新值", numeric=False),
+        column("By", "更正人", numeric=False),
+        column("When", "更正时间", numeric=False),
+        column("Reason", "原因", numeric=False),
+    ]
+    rows = [
+        Row(
+            cells=[
+                each.where,
+                each.old or DASH,
+                each.new or DASH,
+                each.by,
+                _moment(each.at),
+                each.reason,
+            ]
+        )
+        for each in content.corrections
+    ]
+    return Table(columns=columns, rows=rows)
+
+
+def _date(content: Content) -> Fact:
+    label = WORDINGS[content.kind].say("Date of {activity}", "{activity}日期")
+    day = content.calibrated_on
+    return Fact(label=label, value=day.isoformat() if day else DASH)
+
+
+def _conclusion(content: Content) -> Fact:
+    passed = content.kind == "verification"
+    return fact(
+        "Conclusion", "检定结论", Text("Passed", "合格") if passed else Text("Failed", "不合格")
+    )
+
+
+def _validity(content: Content) -> list[Fact]:
+    day = content.valid_until
+    return [fact("Valid until", "有效期至", day.isoformat())] if day else []
+
+
+def _moment(moment: datetime.datetime) -> str:
+    # With its offset, the time is right in whichever zone it was stored.
+    return moment.strftime("%Y-%m-%d %H:%M %z").strip()

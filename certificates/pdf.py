@@ -1,0 +1,87 @@
+"""The documents, as unsealed PDF/A-3. Any thread may call these; each raises DocumentError."""
+
+from collections.abc import Sequence
+
+from calibration.core.report import Block
+from calibration.core.text import Text
+from certificates import particulars
+from certificates.assets import NO_ASSETS, Assets
+from certificates.glyphs import check_glyphs
+from certificates.markup import Manuscript, fill_template
+from certificates.snapshot import Laboratory, Snapshot
+from certificates.typesetting import AssociatedFile, typeset
+from certificates.wording import WORDINGS
+
+DCC_FILE_NAME = "dcc.xml"
+
+
+def render_certificate(
+    snapshot: Snapshot, assets: Assets = NO_ASSETS, dcc: bytes | None = None
+) -> bytes:
+    """`dcc` is the digital calibration certificate, to embed as an associated file."""
+    description = "Digital Calibration Certificate"
+    associated = [] if dcc is None else [AssociatedFile(DCC_FILE_NAME, description, dcc)]
+    manuscript = certificate_manuscript(snapshot, assets, has_dcc=dcc is not None)
+    return typeset(manuscript, assets, associated=associated)
+
+
+def render_original_record(snapshot: Snapshot, assets: Assets = NO_ASSETS) -> bytes:
+    title = WORDINGS[snapshot.content.kind].say(
+        "Original record of {activity}", "{activity}原始记录"
+    )
+    return typeset(_of_snapshot("original_record.html", snapshot, assets, title=title), assets)
+
+
+def render_report(
+    title: Text,
+    laboratory: Laboratory | None,
+    number: str,
+    blocks: Sequence[Block],
+    assets: Assets = NO_ASSETS,
+    signature_lines: Sequence[Text] = (),
+    qr_url: str = "",
+) -> bytes:
+    """A receipt, a plan or any other report. `signature_lines` are left to be signed by hand."""
+    manuscript = fill_template(
+        "report.html",
+        assets,
+        title=title,
+        laboratory=laboratory,
+        number=number,
+        number_label=Text("No.", "编号"),
+        draft=False,
+        created=None,
+        blocks=blocks,
+        signature_lines=signature_lines,
+        qr_url=qr_url,
+    )
+    return typeset(manuscript, assets)
+
+
+def certificate_manuscript(snapshot: Snapshot, assets: Assets, *, has_dcc: bool) -> Manuscript:
+    title = WORDINGS[snapshot.content.kind].title
+    dcc_name = DCC_FILE_NAME if has_dcc else ""
+    return _of_snapshot("certificate.html", snapshot, assets, title=title, dcc_name=dcc_name)
+
+
+def _of_snapshot(template: str, snapshot: Snapshot, assets: Assets, **more: object) -> Manuscript:
+    content = snapshot.content
+    check_glyphs(content, assets)
+    wording = WORDINGS[content.kind]
+    draft = not snapshot.number
+    return fill_template(
+        template,
+        assets,
+        snapshot=snapshot,
+        content=content,
+        laboratory=content.laboratory,
+        number=snapshot.number,
+        number_label=wording.number,
+        draft=draft,
+        created=snapshot.issued_at,
+        wording=wording,
+        say=wording.say,
+        signatures={} if draft else {each.role: each for each in snapshot.signatures},
+        particulars=particulars,
+        **more,
+    )

@@ -1,0 +1,231 @@
+"""A Plot as inline SVG, for pages and PDFs alike.
+
+It uses presentation attributes only, since the pages' content security policy forbids styles.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from calibration.core.report import Plot, Series
+from calibration.core.text import Text
+from certificates.axes import Axis, linear_axis, logarithmic_axis
+from certificates.fonts import width_in_em
+from certificates.notation import subscript_parts
+
+WIDTH = 680
+_TOP, _FRAME_HEIGHT, _RIGHT = 8, 200, WIDTH - 24
+_FONT, _LINE = 12, 17
+_LARGEST = 1e100
+# Told apart by colour-blind readers and, with the markers, in a black and white copy.
+_COLOURS = ("#1f4e8c", "#c2570c", "#1b7f5c", "#7b3f98", "#5c6670")
+_LIMIT_COLOUR = "#b3261e"
+_MARKERS = (
+    "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0 -6.4 0z",
+    "m-3 -3h6v6h-6z",
+    "m0 -4l4 7h-8z",
+    "m0 -4l4 4l-4 4l-4 -4z",
+)
+
+
+class _Point(NamedTuple):
+    x: float
+    y: float
+    bar: float
+
+
+@dataclass(frozen=True)
+class _Trace:
+    label: str
+    style: str
+    colour: str
+    marker: str
+    points: list[_Point]
+
+
+@dataclass(frozen=True)
+class _Frame:
+    x_axis: Axis
+    y_axis: Axis
+    left: float
+
+    def x(self, value: float) -> float:
+        return round(self.left + self.x_axis.fraction(value) * (_RIGHT - self.left), 1)
+
+    def y(self, value: float) -> float:
+        return round(_TOP + (1 - self.y_axis.fraction(value)) * _FRAME_HEIGHT, 1)
+
+
+def plot_svg(plot: Plot, language: str | None = None, *, font_family: str = "inherit") -> str:
+    """In one language, or with None in both. The title is left for the caller to show."""
+    traces = list(_traces(plot.series, language))
+    points = [point for trace in traces for point in trace.points]
+    y_label = _lines(plot.y_label, language)
+    frame = _frame(plot, points, len(y_label))
+    below = _TOP + _FRAME_HEIGHT + 2 * _LINE + 2
+    x_label = " / ".join(_lines(plot.x_label, language))
+    parts = [*_grid(frame, numbered=bool(points))]
+    parts.append(_text((frame.left + _RIGHT) / 2, below, x_label, room=_RIGHT - frame.left))
+    for index, line in enumerate(y_label):
+        turned = _text(-_TOP - _FRAME_HEIGHT / 2, _FONT + index * _LINE, line, room=_FRAME_HEIGHT)
+        parts.append(_element("g", turned, transform="rotate(-90)"))
+    if not points:
+        nothing = " ".join(_lines(Text("No data", "无数据"), language))
+        parts.append(_text((frame.left + _RIGHT) / 2, _TOP + _FRAME_HEIGHT / 2, nothing))
+    for trace in traces:
+        parts.extend(_draw(trace, frame))
+    legend, bottom = _legend(traces, frame.left, below)
+    return _element(
+        "svg",
+        Markup().join(parts + legend),
+        xmlns="http://www.w3.org/2000/svg",
+        viewBox=f"0 0 {WIDTH} {bottom + 8}",
+        width="100%",
+        role="img",
+        aria_label=" ".join(_lines(plot.title, language)),
+        font_family=font_family,
+        font_size=_FONT,
+        fill="currentColor",
+    )
+
+
+def _lines(text: Text, language: str | None) -> list[str]:
+    sides = [text.in_language(language)] if language else [text.zh, text.en]
+    return list(dict.fromkeys(filter(None, sides)))
+
+
+def _traces(all_series: Sequence[Series], language: str | None) -> Iterator[_Trace]:
+    count = 0
+    for series in all_series:
+        bars = [*(series.bars or []), *[0.0] * len(series.x)]
+        points = [
+            _Point(x, y, abs(bar) if abs(bar) < _LARGEST else 0.0)
+            for x, y, bar in zip(series.x, series.y, bars, strict=False)
+            if abs(x) < _LARGEST and abs(y) < _LARGEST
+        ]
+        is_limit = series.style == "limit"
+        yield _Trace(
+            label=" ".join(_lines(series.label, language)) if series.label else "",
+            style=series.style,
+            colour=_LIMIT_COLOUR if is_limit else _COLOURS[count % len(_COLOURS)],
+            marker=_MARKERS[count % len(_MARKERS)],
+            points=points,
+        )
+        count += not is_limit
+
+
+def _frame(plot: Plot, points: Sequence[_Point], label_lines: int) -> _Frame:
+    given = [tick for tick in plot.x_ticks or [] if abs(tick[0]) < _LARGEST]
+    xs = [point.x for point in points] + [place for place, _ in given]
+    # A point at zero has no place on a logarithmic axis, and must not vanish.
+    logarithmic = plot.log_x and min(xs, default=0) > 1 / _LARGEST
+    x_axis = logarithmic_axis(xs) if logarithmic else linear_axis(xs, intervals=8)
+    if given:
+        x_axis = dataclasses.replace(x_axis, ticks=sorted(given))
+    y_axis = linear_axis([point.y + side * point.bar for point in points for side in (-1, 1)])
+    numbers = max(width_in_em(label) for _, label in y_axis.ticks) * _FONT
+    return _Frame(x_axis, y_axis, left=math.ceil(label_lines * _LINE + numbers + 14))
+
+
+def _grid(frame: _Frame, *, numbered: bool) -> Iterator[Markup]:
+    bottom = _TOP + _FRAME_HEIGHT
+    if numbered:
+        lines = [f"M{frame.left} {frame.y(at)}H{_RIGHT}" for at, _ in frame.y_axis.ticks]
+        lines += [f"M{frame.x(at)} {_TOP}V{bottom}" for at, _ in frame.x_axis.ticks]
+        yield _stroke("".join(lines), "#dde1e6", 0.7)
+        if frame.y_axis.low < 0 < frame.y_axis.high:
+            yield _stroke(f"M{frame.left} {frame.y(0)}H{_RIGHT}", "#8a939e", 0.8)
+        for at, label in frame.y_axis.ticks:
+            yield _text(frame.left - 6, frame.y(at) + 4, label, anchor="end")
+        yield from _x_numbers(frame, bottom + _LINE)
+    yield _stroke(f"M{frame.left} {_TOP}H{_RIGHT}V{bottom}H{frame.left}z", "#6b7480", 0.8)
+
+
+def _x_numbers(frame: _Frame, baseline: float) -> Iterator[Markup]:
+    """Those that have room: a label that would touch the one before it is left out."""
+    free_from = 0.0
+    for at, label in frame.x_axis.ticks:
+        half = width_in_em(label) * _FONT / 2
+        middle = min(frame.x(at), WIDTH - half)
+        if middle - half >= free_from:
+            yield _text(middle, baseline, label)
+            free_from = middle + half + 6
+
+
+def _draw(trace: _Trace, frame: _Frame) -> Iterator[Markup]:
+    points = trace.points
+    if trace.style == "points-and-line":
+        points = sorted(points, key=lambda point: point.x)
+    places = [f"{frame.x(point.x)} {frame.y(point.y)}" for point in points]
+    if trace.style != "points" and len(places) > 1:
+        yield _line(trace, "M" + "L".join(places))
+    bars = "".join(
+        f"M{frame.x(x)} {frame.y(y - bar)}m-3 0h6m-3 0V{frame.y(y + bar)}m-3 0h6"
+        for x, y, bar in points
+        if bar
+    )
+    if bars:
+        yield _stroke(bars, trace.colour, 1)
+    if places and (trace.style.startswith("points") or len(places) == 1):
+        yield _markers(trace, places)
+
+
+def _legend(traces: Sequence[_Trace], left: float, above: float) -> tuple[list[Markup], float]:
+    parts: list[Markup] = []
+    x, y = math.inf, above
+    for trace in {(each.label, each.colour): each for each in traces if each.label}.values():
+        width = 30 + width_in_em(trace.label) * _FONT
+        if x + width > _RIGHT:
+            x, y = left, y + _LINE + 2
+        if trace.style != "points":
+            parts.append(_line(trace, f"M{x} {y - 4}h24"))
+        if trace.style.startswith("points"):
+            parts.append(_markers(trace, [f"{x + 12} {y - 4}"]))
+        parts.append(_text(x + 30, y, trace.label, anchor="start", room=_RIGHT - left - 30))
+        x = round(x + width + 20)
+    return parts, y
+
+
+def _line(trace: _Trace, path: str) -> Markup:
+    dashes = {"stroke_dasharray": "6 4"} if trace.style == "limit" else {}
+    return _stroke(path, trace.colour, 1.3, **dashes)
+
+
+def _markers(trace: _Trace, places: Sequence[str]) -> Markup:
+    path = "".join(f"M{place}{trace.marker}" for place in places)
+    return _element("path", d=path, fill=trace.colour)
+
+
+def _stroke(path: str, colour: str, width: float, **more: str) -> Markup:
+    return _element("path", "", d=path, fill="none", stroke=colour, stroke_width=width, **more)
+
+
+def _text(x: float, y: float, text: str, anchor: str = "middle", room: float = WIDTH) -> Markup:
+    """Set smaller where it would not fit its `room`."""
+    size = min(_FONT, round(room / max(width_in_em(text), 1), 1))
+    parts = subscript_parts(text)
+    if len(parts) == 1:
+        return _element(
+            "text", text, x=round(x, 1), y=round(y, 1), text_anchor=anchor, font_size=size
+        )
+    # WeasyPrint anchors each span by itself, so text in spans is placed by its start.
+    sizes = [size * (0.75 if index % 2 else 1) for index in range(len(parts))]
+    width = sum(width_in_em(part) * each for part, each in zip(parts, sizes, strict=True))
+    start = x - width * {"start": 0, "middle": 0.5, "end": 1}[anchor]
+    spans = [
+        _element("tspan", part, font_size=each, y=round(y + size - each, 1))
+        for part, each in zip(parts, sizes, strict=True)
+        if part
+    ]
+    return _element("text", Markup().join(spans), x=round(start, 1), y=round(y, 1))
+
+
+def _element(name: str, content: str = "", **attributes: object) -> Markup:
+    written = Markup().join(
+        Markup(' {}="{}"').format(key.replace("_", "-"), value) for key, value in attributes.items()
+    )
+    return Markup("<{0}{1}>{2}</{0}>").format(name, written, content)

@@ -1,0 +1,116 @@
+"""HTML to PDF/A-3: the one place that runs WeasyPrint."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+from io import BytesIO
+from typing import Any
+
+import lxml.html
+
+from calibration.core.text import Text
+from certificates.assets import Assets
+from certificates.errors import DocumentError
+from certificates.fonts import TITLES, document_fonts, text_typefaces
+from certificates.glyphs import check_text
+from certificates.markup import Manuscript
+
+# Pango's font maps and WeasyPrint's caches are not made for threads.
+_ONE_AT_A_TIME = threading.Lock()
+# What the style sheets print by themselves.
+_GENERATED = "第页共 Page of 0123456789."
+
+
+@dataclass(frozen=True)
+class AssociatedFile:
+    name: str
+    description: str
+    content: bytes
+
+
+def typeset(
+    manuscript: Manuscript,
+    assets: Assets,
+    stylesheet: str = "document.css",
+    associated: Sequence[AssociatedFile] = (),
+) -> bytes:
+    body = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode()).body
+    texts = list(body.itertext())
+    check_text([*texts, manuscript.html], assets)
+    titles = "".join(each.text_content() for each in body.find_class("display"))
+    with _ONE_AT_A_TIME:
+        weasyprint = _weasyprint()
+        fonts = document_fonts("".join(texts) + _GENERATED, titles, assets.fonts)
+        fetcher = _fetcher(manuscript.images | {f"asset:{name}": fonts[name] for name in fonts})
+        configuration = weasyprint.text.fonts.FontConfiguration()
+        faces = weasyprint.CSS(
+            string=font_rules({family: f"asset:{family}" for family in fonts}, assets),
+            font_config=configuration,
+            url_fetcher=fetcher,
+        )
+        attachments = [
+            weasyprint.Attachment(
+                file_obj=BytesIO(each.content),
+                name=each.name,
+                description=each.description,
+                relationship="Alternative",
+            )
+            for each in associated
+        ]
+        pdf: bytes = weasyprint.HTML(string=manuscript.html, url_fetcher=fetcher).write_pdf(
+            font_config=configuration,
+            stylesheets=[_parsed(stylesheet), faces],
+            attachments=attachments,
+            pdf_variant="pdf/a-3b",
+            full_fonts=True,
+        )
+    return pdf
+
+
+def font_rules(urls: Mapping[str, str], assets: Assets) -> str:
+    """The CSS that sets a document in the fonts at `urls`, which are by family."""
+    families = ", ".join(family for family in text_typefaces(assets.fonts) if family in urls)
+    faces = "".join(
+        f'@font-face {{ font-family: {family}; src: url("{url}") }}' for family, url in urls.items()
+    )
+    return (
+        f"{faces} html {{ font-family: {families} }}"
+        f".display {{ font-family: {TITLES}, {families} }}"
+    )
+
+
+def stylesheet_text(name: str) -> str:
+    return (files("certificates") / "templates" / name).read_text(encoding="utf-8")
+
+
+@cache
+def _parsed(stylesheet: str) -> Any:
+    return _weasyprint().CSS(string=stylesheet_text(stylesheet))
+
+
+def _weasyprint() -> Any:
+    try:
+        import weasyprint
+    except OSError as error:
+        text = Text(
+            "PDFs need the system library Pango, which could not be loaded. Install it: {commands}",
+            "生成 PDF 需要系统库 Pango，但未能加载。请安装：{commands}",
+        )
+        commands = (
+            "apt-get install libpango-1.0-0 libpangoft2-1.0-0 (Debian, Ubuntu); "
+            "dnf install pango (Fedora, RHEL); brew install pango (macOS)"
+        )
+        raise DocumentError(text.format(commands=commands)) from error
+    return weasyprint
+
+
+def _fetcher(resources: Mapping[str, bytes]) -> Any:
+    """Serves `resources` and nothing else: no file, no network."""
+    from weasyprint.urls import URLFetcherResponse
+
+    def fetch(url: str) -> URLFetcherResponse:
+        return URLFetcherResponse(url, resources[url])
+
+    return fetch
