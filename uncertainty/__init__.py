@@ -1,7 +1,8 @@
-"""Measurement uncertainty by the GUM (JCGM 100:2008). Knows nothing of flow."""
+"""Uncertainty by the GUM (JCGM 100) and Monte Carlo (JCGM 101). Knows nothing of flow."""
 
 from uncertainty.budget import Budget, Contribution, evaluate
 from uncertainty.inputs import Component, Distribution, Input
+from uncertainty.monte_carlo import Simulation, simulate
 from uncertainty.rounding import round_result, round_significant, round_to_places
 
 __all__ = [
@@ -10,8 +11,10 @@ __all__ = [
     "Contribution",
     "Distribution",
     "Input",
+    "Simulation",
     "evaluate",
     "round_result",
     "round_significant",
     "round_to_places",
+    "simulate",
 ]

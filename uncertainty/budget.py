@@ -106,20 +106,24 @@ def correlation_matrix(inputs: Sequence[Input], correlations: Correlations) -> A
             raise ValueError(f"a correlation needs two different inputs, not {first}, {second}")
         if not -1 <= r <= 1:
             raise ValueError(f"the correlation of {first} and {second} is outside −1 to 1")
+        if correlations.get((second, first), r) != r:
+            raise ValueError(f"the correlation of {first} and {second} is given two values")
         matrix[position[first], position[second]] = matrix[position[second], position[first]] = r
     if correlations and np.linalg.eigvalsh(matrix)[0] < -1e-12:
         raise ValueError("the correlations contradict each other")
     return matrix
 
 
+def step_of(quantity: Input) -> float:
+    """A hundredth of u stays where the model is linear; the floor stays clear of rounding noise."""
+    return max(quantity.standard_uncertainty / 100, abs(quantity.value) * 1e-8) or 1e-8
+
+
 def _differentiate(model: Model, inputs: Sequence[Input]) -> tuple[float, Array]:
     """Central differences, in one call of the model."""
     count = len(inputs)
     estimates = np.array([each.value for each in inputs], dtype=float)
-    # A hundredth of u stays where the model is linear; the floor stays clear of rounding noise.
-    steps = np.array(
-        [max(each.standard_uncertainty / 100, abs(each.value) * 1e-8) or 1e-8 for each in inputs]
-    )
+    steps = np.array([step_of(each) for each in inputs])
     shifts = np.diag(steps)
     columns = estimates[:, None] + np.hstack([np.zeros((count, 1)), shifts, -shifts])
     outputs = np.broadcast_to(

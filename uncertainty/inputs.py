@@ -60,6 +60,8 @@ class Component:
     @classmethod
     def of_expanded(cls, expanded: float, k: float, label: object = None) -> Self:
         """A certificate's U and k (GUM 4.3.3)."""
+        if not k > 0:
+            raise ValueError(f"a coverage factor is positive: {k}")
         return cls(expanded / k, label=label)
 
     @classmethod
@@ -70,6 +72,8 @@ class Component:
         distribution: Distribution = Distribution.RECTANGULAR,
     ) -> Self:
         """Limits ±a (GUM 4.3.7 and 4.3.9)."""
+        if distribution not in HALF_WIDTH_DIVISORS:
+            raise ValueError(f"a {distribution} distribution has no half-width")
         return cls(half_width / HALF_WIDTH_DIVISORS[distribution], distribution, label=label)
 
     @classmethod

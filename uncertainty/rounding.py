@@ -37,6 +37,11 @@ def round_result(value: float, expanded: float, *, up: bool = False) -> tuple[st
     return _text(_quantize(to_decimal(value), exponent)), _text(rounded)
 
 
+def last_place(value: float, digits: int) -> int:
+    """The power of ten of the last digit, once `value` is rounded to `digits` significant ones."""
+    return _significant(to_decimal(value), digits, up=False)[1]
+
+
 def _significant(value: Decimal, digits: int, up: bool) -> tuple[Decimal, int]:
     if not value:
         return Decimal(0), 0
