@@ -65,7 +65,10 @@ def document_fonts(text: str, titles: str, added: Sequence[bytes]) -> dict[str, 
 def subset(face: uharfbuzz.Face, codepoints: Iterable[int]) -> bytes:
     request = uharfbuzz.SubsetInput()
     request.unicode_set.update(set(codepoints))
-    request.flags = uharfbuzz.SubsetFlags.NO_HINTING | uharfbuzz.SubsetFlags.DESUBROUTINIZE
+    flags = uharfbuzz.SubsetFlags
+    # WeasyPrint writes glyph numbers where a PDF takes CIDs, so the two must be equal. Some
+    # viewers forgive a difference; those that follow the standard draw other characters.
+    request.flags = flags.NO_HINTING | flags.DESUBROUTINIZE | flags.CFF_IDENTITY_CHARSET
     request.drop_table_tag_set.update({_tag(name) for name in _UNUSED_TABLES})
     # No ligatures or alternates: what is copied from the PDF is then what was typed.
     request.layout_feature_tag_set.clear()

@@ -20,7 +20,7 @@ _INVISIBLE = re.compile(
 _LINE_BREAKS = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _NOT_PRINTED = {"record", "result", "options"}
 _EXCERPT = 12
-_DOCUMENT = Text("the document", "文档")
+THE_DOCUMENT = Text("the document", "文档")
 _PLACES = {
     "laboratory": Text("the laboratory's profile", "实验室信息"),
     "client": Text("the client's name or address", "客户名称或地址"),
@@ -39,16 +39,16 @@ _PLACES = {
 def check_glyphs(content: Content, assets: Assets = NO_ASSETS, extra: Iterable[str] = ()) -> None:
     """Raises MissingGlyphError. `extra` is text that issuing adds: the signers' names, say."""
     placed = [
-        (_PLACES.get(name, _DOCUMENT), text)
+        (_PLACES.get(name, THE_DOCUMENT), text)
         for name, value in content
         if name not in _NOT_PRINTED
         for text in _strings(value)
     ]
-    _check(placed + [(_DOCUMENT, text) for text in extra], assets)
+    _check(placed + [(THE_DOCUMENT, text) for text in extra], assets)
 
 
 def check_text(texts: Iterable[str], assets: Assets) -> None:
-    _check([(_DOCUMENT, text) for text in texts], assets)
+    _check([(THE_DOCUMENT, text) for text in texts], assets)
 
 
 def visible(text: str) -> str:

@@ -64,7 +64,7 @@ def standards_table(content: Content) -> Table:
         column("Name and model", "名称及型号", numeric=False),
         column("Serial No.", "编号", numeric=False),
         column("Range", "测量范围", numeric=False),
-        column("Uncertainty, class or MPE", "不确定度/准确度等级/最大允许误差", numeric=False),
+        column("Uncertainty or accuracy", "不确定度/准确度等级", numeric=False),
         column("Certificate No. and issuer", "证书编号及溯源机构", numeric=False),
         column("Valid until", "有效期至"),
     ]

@@ -1,7 +1,7 @@
 """HTML to PDF/A-3: the one place that runs WeasyPrint."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -12,9 +12,9 @@ import lxml.html
 
 from calibration.core.text import Text
 from certificates.assets import Assets
-from certificates.errors import DocumentError
+from certificates.errors import DocumentError, MissingGlyphError
 from certificates.fonts import TITLES, document_fonts, text_typefaces
-from certificates.glyphs import check_text
+from certificates.glyphs import THE_DOCUMENT, check_text
 from certificates.markup import Manuscript
 
 # Pango's font maps and WeasyPrint's caches are not made for threads.
@@ -59,14 +59,30 @@ def typeset(
             )
             for each in associated
         ]
-        pdf: bytes = weasyprint.HTML(string=manuscript.html, url_fetcher=fetcher).write_pdf(
-            font_config=configuration,
-            stylesheets=[_parsed(stylesheet), faces],
-            attachments=attachments,
-            pdf_variant="pdf/a-3b",
-            full_fonts=True,
-        )
+        options = {
+            "stylesheets": [_parsed(stylesheet), faces],
+            "attachments": attachments,
+            "pdf_variant": "pdf/a-3b",
+            "full_fonts": True,  # They are subsets already.
+        }
+        html = weasyprint.HTML(string=manuscript.html, url_fetcher=fetcher)
+        document = html.render(configuration, **options)
+        pdf: bytes = document.write_pdf(**options)
+        _refuse_substitutes(document.fonts.values(), fonts)
     return pdf
+
+
+def _refuse_substitutes(used: Iterable[Any], families: Container[str]) -> None:
+    """Pango has the last word on fonts: it takes an emoji from the system's, for one."""
+    characters = [
+        character
+        for font in used
+        for character in (
+            map(chr, font.missing) if font.family in families else "".join(font.to_unicode.values())
+        )
+    ]
+    if characters:
+        raise MissingGlyphError(dict.fromkeys(characters, THE_DOCUMENT))
 
 
 def font_rules(urls: Mapping[str, str], assets: Assets) -> str:
@@ -108,9 +124,8 @@ def _weasyprint() -> Any:
 
 def _fetcher(resources: Mapping[str, bytes]) -> Any:
     """Serves `resources` and nothing else: no file, no network."""
-    from weasyprint.urls import URLFetcherResponse
+    from weasyprint.urls import URLFetcher, URLFetcherResponse
 
-    def fetch(url: str) -> URLFetcherResponse:
-        return URLFetcherResponse(url, resources[url])
-
-    return fetch
+    fetcher = URLFetcher(allowed_protocols=(), fail_on_errors=True)
+    fetcher.fetch = lambda url, headers=None: URLFetcherResponse(url, resources[url])
+    return fetcher
