@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     add("record", metavar="RECORD.json", help="the record, or - for standard input")
     add("--readings", metavar="FILE", help="take the points from a CSV, TSV, XLSX or XLS file")
     add("--sheet", metavar="NAME", help="read only this sheet of the readings")
+    add("--table", metavar="PATH", help="the list that the readings fill, such as dp.readings")
     add(
         "--column",
         metavar="HEADING=FIELD",
@@ -91,8 +93,9 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check_options(options: argparse.Namespace) -> None:
     needs = Text("This needs {other}.", "须与 {other} 同时使用。")
-    if options.readings is None and (options.sheet is not None or options.column):
-        raise Refusal("--column" if options.column else "--sheet", needs.format(other="--readings"))
+    for name in ("sheet", "table", "column"):
+        if getattr(options, name) and options.readings is None:
+            raise Refusal(f"--{name}", needs.format(other="--readings"))
     if options.monte_carlo is None and options.seed is not None:
         raise Refusal("--seed", needs.format(other="--monte-carlo"))
     if options.record == options.readings == _STANDARD_INPUT:
@@ -113,10 +116,16 @@ def _calculate_with_readings(
     from calibration import tables
 
     procedure = get_procedure(record.get("procedure"), record.get("edition"))
-    sheets = tables.read_sheets(_read(options.readings, tables.LARGEST_FILE_BYTES), options.sheet)
+    content = _read(options.readings, tables.LARGEST_FILE_BYTES)
+    try:
+        sheets = tables.read_sheets(content, options.sheet)
+    except RecordError as error:
+        raise Refusal(options.readings, error.findings[0].text) from None
     mapping = dict(map(_column_mapping, options.column))
-    imported = tables.read_readings(procedure.outline, record, sheets, mapping)
+    imported = tables.read_readings(procedure.outline, record, sheets, mapping, table=options.table)
     _warn(imported.notes, options.language)
+    if imported.errors:
+        raise RecordError([replace(each, path=each.path or "readings") for each in imported.errors])
     record = imported.apply_to(record)
     try:
         return record, calculate(record)
