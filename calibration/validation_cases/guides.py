@@ -72,8 +72,12 @@ def _end_gauge() -> Iterator[Check]:
 
 
 def _impedance() -> Iterator[Check]:
-    published = [("R", np.cos, 127.732, 0.071), ("X", np.sin, 219.847, 0.295)]
-    for symbol, part, value, u in [*published, ("Z", np.ones_like, 254.260, 0.236)]:
+    published: list[tuple[str, Any, float, float]] = [
+        ("R", np.cos, 127.732, 0.071),
+        ("X", np.sin, 219.847, 0.295),
+        ("Z", np.ones_like, 254.260, 0.236),
+    ]
+    for symbol, part, value, u in published:
         budget = impedance(part)
         yield Check(f"{symbol} / Ω", value, budget.value, 0.001)
         yield Check(f"u({symbol}) / Ω", u, budget.standard_uncertainty, 0.001)
