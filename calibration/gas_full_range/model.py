@@ -1,0 +1,26 @@
+"""The formulas of clause 7.1.2 and appendix C. Each takes floats or arrays."""
+
+from typing import Any
+
+ICE_POINT_K = 273.15
+STANDARD_TEMPERATURE_K = 293.15
+STANDARD_PRESSURE_KPA = 101.325
+# Below this share of q_max, an error is taken against that flow and not against the reference.
+FIDUCIAL_SHARE = 0.2
+
+
+def reference_at_meter(
+    reference: Any,
+    reference_temperature: Any,
+    reference_pressure: Any,
+    meter_temperature: Any = STANDARD_TEMPERATURE_K,
+    meter_pressure: Any = STANDARD_PRESSURE_KPA,
+) -> Any:
+    """Equation C.2, for a volume or a flow, with temperatures in K and absolute pressures."""
+    temperatures = meter_temperature / reference_temperature
+    return reference * temperatures * reference_pressure / meter_pressure
+
+
+def error_of_reading(indication: Any, **reference: Any) -> Any:
+    """Equation C.1, in percent."""
+    return 100 * (indication / reference_at_meter(**reference) - 1)
