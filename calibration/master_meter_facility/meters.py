@@ -5,7 +5,12 @@ from calibration.core.report import significant
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
-from calibration.master_meter_facility.model import curve_at, expression, fit_curve
+from calibration.master_meter_facility.model import (
+    curve_at,
+    expression,
+    fit_curve,
+    robust_residuals,
+)
 from calibration.master_meter_facility.record import MasterMeter
 from uncertainty.series import mean, standard_deviation
 
@@ -74,7 +79,8 @@ def _scatter_percent(sheet: Worksheet, path: str, meter: MasterMeter, index: int
 def _on_a_curve(sheet: Worksheet, path: str, meter: MasterMeter) -> Result:
     """Equation 5 or 6. Each reading is one observation of the fit."""
     degree, usual = meter.degree, meter.usual_flow_m3h
-    assert degree is not None and usual is not None  # noqa: PT018  # the record's validator
+    assert degree is not None  # The record's validator requires both.
+    assert usual is not None
     flows = [point.flow_m3h for point in meter.points for _ in point.readings]
     values = [value for point in meter.points for value in point.readings]
     fit = fit_curve(flows, values, degree) if len(values) > degree + 1 else None
@@ -98,7 +104,7 @@ def _on_a_curve(sheet: Worksheet, path: str, meter: MasterMeter) -> Result:
         for index, point in enumerate(meter.points)
         for place in range(len(point.readings))
     ]
-    residuals = dict(zip(paths, fit.residuals, strict=True))
+    residuals = dict(zip(paths, robust_residuals(flows, values, fit), strict=True))
     checks.flag_outliers(sheet, residuals, _OUTLYING_SHARE * scale)
     formula = expression("K" if meter.output == "k-factor" else "Δq", fit, flows)
     sheet.show(path, Text("Curve", "函数表达式"), formula)

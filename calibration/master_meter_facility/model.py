@@ -51,6 +51,19 @@ def curve_at(coefficients: Sequence[float], flow: float) -> float:
     return float(polynomial.polyval(flow, coefficients))
 
 
+def robust_residuals(flows: list[float], values: list[float], fit: Fit) -> list[float]:
+    """Residuals about the curve without its worst reading, which would drag the curve along."""
+    if fit.degrees_of_freedom < 3:
+        return fit.residuals
+    degree, suspects = len(fit.coefficients) - 1, np.argsort(np.abs(fit.residuals))[-3:]
+    refits = (
+        fit_curve(flows[:i] + flows[i + 1 :], values[:i] + values[i + 1 :], degree)
+        for i in suspects
+    )
+    best = min(filter(None, refits), key=lambda refit: refit.scatter, default=fit)
+    return np.subtract(values, polynomial.polyval(flows, best.coefficients)).tolist()
+
+
 def expression(symbol: str, fit: Fit, flows: Sequence[float]) -> str:
     """The curve with as many digits as keep it within a hundredth of e at each flow."""
     for digits in range(6, 18):

@@ -174,8 +174,9 @@ def test_the_accreditation_number_appears_only_inside_the_scope(high, codes):
 )
 def test_conformity_is_stated_only_where_a_rule_decides(rule, mpe, said):
     record = load_record("pitot-worked-example") | {"meter": {"accuracy_class": mpe}}
+    record["points"] *= 2
     root = valid(issued(record, Options(decision_rule=rule)))
-    assert texts(root, "//dcc:conformity") == said
+    assert texts(root, "//dcc:conformity") == said * 2
 
 
 def test_results_before_adjustment_stand_apart_and_are_not_read_back():
