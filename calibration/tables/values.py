@@ -17,7 +17,7 @@ from calibration.tables.sheets import STORED_DIGITS, Cell
 YES, NO = Text("Yes", "是"), Text("No", "否")
 
 # What people write in a form's box to say that it was left empty on purpose.
-_NOTHING = re.compile(r"[-—–－/／\\]{1,3}|n/?a|null|nan", re.IGNORECASE)
+_NOTHING = re.compile(r"[-—–－/／\\]{1,3}|n/?a|null", re.IGNORECASE)
 _TRUE = {"true", "yes", "y", "1", "ok", "pass", "是", "有", "合格", "符合", "正常", "√", "✓", "✔"}
 _FALSE = {"false", "no", "n", "0", "fail", "否", "无", "不合格", "不符合", "×", "✗", "✘"}
 _LIMITS = {

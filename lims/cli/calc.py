@@ -8,12 +8,15 @@ import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from calibration import Calculation, Finding, RecordError, calculate
 from calibration.core.record_json import LARGEST_RECORD_BYTES, read_record
 from calibration.core.text import Text
 from calibration.registry import get_procedure
+
+if TYPE_CHECKING:
+    from certificates.assets import Assets
 
 BAD_INPUT = 2
 _STANDARD_INPUT = "-"
@@ -164,9 +167,9 @@ def _documents(
         dcc = write_dcc(snapshot) if options.pdf or options.dcc else b""
         documents = {options.dcc: dcc} if options.dcc else {}
         if options.pdf or options.original_record:
-            from certificates.pdf import Assets, render_certificate, render_original_record
+            from certificates.pdf import render_certificate, render_original_record
 
-            assets = Assets(fonts=tuple(_read(name, 100_000_000) for name in options.font))
+            assets = _assets(options.font)
             if options.pdf:
                 documents[options.pdf] = render_certificate(snapshot, assets, dcc=dcc)
             if options.original_record:
@@ -176,10 +179,25 @@ def _documents(
     return documents
 
 
+def _assets(font_files: list[str]) -> "Assets":
+    from certificates.assets import MAX_FONT_BYTES, Assets, check_font
+    from certificates.errors import AssetError
+
+    fonts = {name: _read(name, MAX_FONT_BYTES) for name in font_files}
+    for name, content in fonts.items():
+        try:
+            check_font(content)
+        except AssetError as error:
+            raise Refusal(name, error.text) from None
+    return Assets(fonts=tuple(fonts.values()))
+
+
 def _read(name: str, most_bytes: int) -> bytes:
     """One byte more than is allowed, which is enough for the reader to refuse the file."""
     try:
-        with open(0 if name == _STANDARD_INPUT else name, "rb", closefd=name != "-") as file:
+        with open(
+            0 if name == _STANDARD_INPUT else name, "rb", closefd=name != _STANDARD_INPUT
+        ) as file:
             return file.read(most_bytes + 1)
     except OSError as error:
         raise _system_refusal(name, "This cannot be read", "无法读取", error) from None
