@@ -27,7 +27,7 @@ from calibration.gas_full_range.model import FIDUCIAL_SHARE
 from calibration.gas_full_range.record import GasRecord, GasRun, Meter
 
 _READINGS = [name for name in GasRun.model_fields if name != "excluded"]
-_ZONES = {"below_q_t": "q < q_t", "from_q_t": "q ≥ q_t"}
+_ZONES = {"below_q_t": Text("Below q_t", "q < q_t"), "from_q_t": Text("From q_t up", "q ≥ q_t")}
 
 
 def certificate(record: GasRecord, result: Result) -> list[Block]:
@@ -83,7 +83,7 @@ def _results(record: GasRecord, result: Result) -> list[Block]:
     if any(result["summary"].values()):
         blocks.append(_summary(record.meter, result))
     if "k_factor_per_m3" in result:
-        label = ("K-factor, midway between the extremes", "仪表系数（各点最大值与最小值的平均）")
+        label = ("K-factor found, mid-range", "实测仪表系数（极值平均）")
         factor = significant(result["k_factor_per_m3"], 5)
         blocks.append(Facts(items=[fact(*label, factor, f"1/{record.meter.volume_unit}")]))
     return blocks
