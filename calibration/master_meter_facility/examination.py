@@ -46,13 +46,24 @@ class Examination:
         self.judge(f"{path}.{name}", clause, label, getattr(part, name))
 
     def limit(
-        self, path: str, clause: str, label: Text, value: float, most: float, unit: str = "%"
+        self,
+        path: str,
+        clause: str,
+        label: Text,
+        value: float,
+        most: float,
+        unit: str = "%",
+        printed: str = "",
     ) -> None:
+        """The unrounded value decides. It prints as elsewhere, unless that belies the outcome."""
+        failed, found = exceeds(value, most), printed or significant(value, 2)
+        if exceeds(float(found), most) != failed:
+            found = significant(value, 6)
         item = Text(
-            "{label} at most {most:.4g} {unit}: found {value} {unit}",
-            "{label}不大于 {most:.4g} {unit}：实测 {value} {unit}",
-        ).format(label=label, most=most, value=f"{float(significant(value, 4)):g}", unit=unit)
-        self.judge(path, clause, item, not exceeds(value, most))
+            "{label} at most {most:g} {unit}: found {found} {unit}",
+            "{label}不大于 {most:g} {unit}：实测 {found} {unit}",
+        ).format(label=label, most=most, found=found, unit=unit)
+        self.judge(path, clause, item, not failed)
 
     def _list(self, clause: str, item: Text, outcome: str) -> None:
         self.items.append({"clause": clause, "item": item.as_json(), "outcome": outcome})

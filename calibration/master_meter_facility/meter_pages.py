@@ -6,6 +6,7 @@ from calibration.core.numbers import digits_of
 from calibration.core.report import (
     Block,
     Facts,
+    Paragraph,
     Plot,
     Row,
     Series,
@@ -27,7 +28,7 @@ _TYPE_A = ("Type A standard uncertainty", "A 类标准不确定度")
 
 def meter_results(meter: MasterMeter, figures: Result) -> list[Block]:
     if meter.use == "curve":
-        return [_plot(meter, figures), _curve(meter, figures)]
+        return [_plot(meter, figures), _expression(meter, figures), _curve(meter, figures)]
     rows = [
         Row(
             cells=[
@@ -83,17 +84,21 @@ def _printed_mean(meter: MasterMeter, point: Point, average: float, percent: flo
     return round_result(average, scale * percent / 100)[0]
 
 
+def _expression(meter: MasterMeter, figures: Result) -> Paragraph:
+    text = Text(
+        "Expression: {formula} (in {unit}, with q in m³/h)",
+        "函数表达式：{formula}（单位为 {unit}，q 的单位为 m³/h）",
+    )
+    unit = field_column(Point, meter.readings_field).unit
+    return Paragraph(text=text.format(formula=figures["curve_expression"], unit=unit))
+
+
 def _curve(meter: MasterMeter, figures: Result) -> Facts:
     flows = [point.flow_m3h for point in meter.points]
     unit = field_column(Point, meter.readings_field).unit
     scatter = significant(figures["curve_standard_uncertainty"], 2)
     return Facts(
         items=[
-            fact(
-                f"Expression, in {unit}, with q in m³/h",
-                f"函数表达式（单位 {unit}，q 的单位 m³/h）",
-                figures["curve_expression"],
-            ),
             fact(
                 "Valid for",
                 "适用范围",

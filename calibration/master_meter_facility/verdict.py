@@ -5,6 +5,7 @@ import datetime
 from dateutil.relativedelta import relativedelta
 
 from calibration.core.checks import exceeds
+from calibration.core.numbers import digits_of
 from calibration.core.statements import Result, Verdict
 from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
@@ -72,8 +73,8 @@ def _examine_timer(record: FacilityRecord, examination: Examination, figures: Re
         examination.judge(path, "4.3.1", item, None if needed is None else not needed)
         return
     examination.confirm("timer", timer, "oscillator_output", "4.3.2")
-    label = Text("Timer resolution", "计时器最小读数")
-    examination.limit("timer.resolution_s", "4.3.3", label, timer.resolution_s, 0.001, "s")
+    label, step = Text("Timer resolution", "计时器最小读数"), timer.resolution_s
+    examination.limit("timer.resolution_s", "4.3.3", label, step, 0.001, "s", digits_of(step))
     accuracy = (
         record.facility.claimed_uncertainty_percent or figures["reported_uncertainty_percent"]
     )
@@ -88,12 +89,13 @@ def _examine_claims(record: FacilityRecord, examination: Examination, figures: R
             path = f"components_percent.{name}"
             examination.missing(path, clause, item.format(label=component_label(name)))
     if claimed := record.facility.claimed_uncertainty_percent:
-        path, found = (
-            "facility.claimed_uncertainty_percent",
-            figures["reported_uncertainty_percent"],
-        )
         examination.limit(
-            path, "6.2.7", Text("Expanded uncertainty", "扩展不确定度"), found, claimed
+            "facility.claimed_uncertainty_percent",
+            "6.2.7",
+            Text("Expanded uncertainty", "扩展不确定度"),
+            figures["reported_uncertainty_percent"],
+            claimed,
+            printed=figures["printed"]["expanded_uncertainty_percent"],
         )
     stability = figures["flow_stability_percent"]
     if stability is None:

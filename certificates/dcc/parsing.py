@@ -11,6 +11,7 @@ from certificates.dcc.elements import NAMESPACES, Element
 LARGEST_DCC_BYTES = 10_000_000
 DEEPEST_NESTING = 40
 MOST_ELEMENTS = 200_000
+MOST_VALUES = 50_000
 
 
 class DccError(ValueError):
@@ -74,7 +75,20 @@ def parse(content: bytes) -> Element:
         raise DccError(
             "Only DCCs of schema version 3 can be read.", "只能读取第 3 版架构的数字校准证书。"
         )
+    _limit_values(root)
     return root
+
+
+def _limit_values(root: Element) -> None:
+    """One element can list any number of values, so the elements' limit does not bound them."""
+    count = 0
+    for each in root.iter(f"{{{NAMESPACES['si']}}}*"):
+        count += len((each.text or "").split(maxsplit=MOST_VALUES))
+        if count > MOST_VALUES:
+            raise DccError(
+                f"A DCC may hold at most {MOST_VALUES} values and units.",
+                f"数字校准证书至多含 {MOST_VALUES} 个数值和单位。",
+            )
 
 
 def _parser(**options: Any) -> Any:

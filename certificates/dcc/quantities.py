@@ -12,7 +12,6 @@ from certificates.dcc.dsi import ONE, from_dsi
 from certificates.dcc.elements import Element
 from certificates.dcc.parsing import DccError, find_all, is_a, text_at
 
-LONGEST_LIST = 10_000
 _AS_FOUND = ("beforeAdjustment", "beforeRepair")
 
 
@@ -160,14 +159,8 @@ def _checked(expanded: str, k: str) -> tuple[str, str]:
 
 
 def _numbers(text: str) -> list[str]:
-    words = text.split(maxsplit=LONGEST_LIST)
-    if len(words) > LONGEST_LIST:
-        raise DccError(
-            f"A list may hold at most {LONGEST_LIST} values.",
-            f"每个列表至多含 {LONGEST_LIST} 个数值。",
-        )
     digits = []
-    for word in words:
+    for word in text.split():
         number = read_number(word)
         if number is None:
             raise DccError(

@@ -70,7 +70,8 @@ def test_declared_paths_lead_to_fields(key):
         if declared.when:
             switch = root.find(declared.when[0])
             values = {"true", "false"} if switch.kind == "boolean" else set(switch.choices)
-            assert set(declared.when[1]) <= values, path
+            blank = set() if switch.required else {""}
+            assert set(declared.when[1]) <= values | blank, path
         if declared.standard:
             assert (node.item or node).kind == "accuracy", path
             assert declared.standard.measures, path

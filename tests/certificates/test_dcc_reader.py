@@ -139,7 +139,7 @@ REFUSED = {
     "10 MB": b" " * 10_000_001,
     "40 levels": b"<a>" * 41 + b"</a>" * 41,
     "200000 elements": b"<a>" + b"<b/>" * 200_000 + b"</a>",
-    "10000 values": document(listed("referenceValue", "1 " * 10_001, FLOW)).encode(),
+    "50000 values": document(listed("referenceValue", "1 " * 50_000, FLOW)).encode(),
     "'NaN' is not a finite": document(listed("referenceValue", "NaN", FLOW)).encode(),
     "no uncertainty": document(listed("measurementError", "1", FLOW, "1", k="0")).encode(),
     "coverage factor": document(listed("measurementError", "1", FLOW, "1", k="")).encode(),

@@ -143,7 +143,7 @@ def test_the_certificate_plots_each_curve_with_its_expression():
     measured, fitted = blocks[place].series
     assert (len(measured.x), fitted.x[0], fitted.x[-1]) == (10, 20, 200)
     assert fitted.y[0] == pytest.approx(1519.6733 + 0.035331818 * 20 - 0.00013901515 * 400)
-    assert blocks[place + 1].items[0].value == "K = 1519.67 + 0.0353318·q − 0.000139015·q²"
+    assert "K = 1519.67 + 0.0353318·q − 0.000139015·q² (in 1/m³" in blocks[place + 1].text.en
 
 
 def test_an_excluded_reading_stays_in_the_record_and_out_of_the_result():
@@ -167,3 +167,10 @@ def test_the_verdict_is_that_after_adjustment():
     ).result
     assert found["verdict"]["passed"]
     assert not found["before_adjustment"]["verdict"]["passed"]
+
+
+@pytest.mark.parametrize(("claimed", "found"), [(0.12, "0.12"), (0.1198, "0.119732")])
+def test_u_prints_more_digits_only_where_two_would_belie_the_verdict(claimed, found):
+    items = result({"facility.claimed_uncertainty_percent": claimed})["items"]
+    (item,) = (each for each in items if each["clause"] == "6.2.7")
+    assert (item["outcome"], item["item"]["en"].split()[-2]) == ("pass", found)
