@@ -42,6 +42,8 @@ def check_font(content: bytes) -> None:
                 "该文件不是含轮廓的 TrueType 或 OpenType 字体（.ttf、.otf 或 .ttc）。",
             )
         )
+    if ord(" ") not in face.unicodes:
+        raise AssetError(Text("The font must have a space character.", "字体应包含空格字符。"))
     # fsType: 0x0002 alone is "restricted licence"; 0x0200 is "bitmaps only".
     permissions = int.from_bytes(face.reference_table("OS/2").data[8:10])
     if permissions & 0x000E == 0x0002 or permissions & 0x0200:

@@ -11,7 +11,7 @@ from certificates.markup import fill_template
 from certificates.typesetting import typeset
 
 # These follow labels.css: the room beside the QR code in points, and the line height.
-_WIDTH, _HEIGHT, _LEADING = 36 / 25.4 * 72, 34 / 25.4 * 72, 1.3
+_WIDTH, _HEIGHT, _LEADING = 36 / 25.4 * 72, 33.9 / 25.4 * 72, 1.3
 _SIZES = (9.0, 8.0, 7.0, 6.0)
 
 

@@ -6,7 +6,7 @@ from markupsafe import Markup, escape
 
 _LETTER = "A-Za-zΑ-ω"
 _SUBSCRIPT = re.compile(
-    rf"(?:(?<=(?<![{_LETTER}_])[{_LETTER}])|(?<=\bRe)|(?<=Δ[{_LETTER}]))"
+    rf"(?:(?<=(?<![{_LETTER}_])[{_LETTER}])|(?<=(?<![A-Za-z_])Re)|(?<=Δ[{_LETTER}]))"
     r"_([A-Za-z0-9]{1,4})(?![A-Za-z0-9_])"
 )
 

@@ -5,7 +5,11 @@ import datetime
 from calibration.core.report import DASH, Cell, Fact, Row, Table, column, fact
 from calibration.core.text import Text
 from certificates.snapshot import Amendment, Content
+from certificates.tables import cell_width
 from certificates.wording import WORDINGS
+
+_COVER_LINE_EM = 26
+_SPARE_ROWS = 5
 
 
 def identification(content: Content) -> list[Fact]:
@@ -28,6 +32,21 @@ def outcome(content: Content, issued_at: datetime.datetime | None) -> list[Fact]
         return facts
     regulation = fact("Regulation", "检定依据", content.specification.code)
     return [regulation, _conclusion(content), *facts, *_validity(content)]
+
+
+def crowds_the_cover(content: Content) -> bool:
+    """Whether the cover needs smaller type to stay one page."""
+    names = [content.laboratory.name, *(each.value for each in identification(content))]
+    wrapping = sum(cell_width(name) // _COVER_LINE_EM for name in names)
+    return content.kind != "calibration" or wrapping > 1
+
+
+def conditions_fit_one_page(content: Content) -> bool:
+    """If not, the results follow on directly, rather than after a nearly empty page."""
+    rows = len(content.standards) + len(content.deviations) + 2 * bool(content.deviations)
+    if content.amendment:
+        rows += 3 + len(content.amendment.changes)
+    return rows <= _SPARE_ROWS
 
 
 def record_heading(content: Content) -> list[Fact]:

@@ -18,7 +18,7 @@ from certificates.fonts import width_in_em
 from certificates.notation import subscript_parts
 
 WIDTH = 680
-_TOP, _FRAME_HEIGHT, _RIGHT = 8, 200, WIDTH - 24
+_TOP, _FRAME_HEIGHT, _RIGHT = 8, 185, WIDTH - 24
 _FONT, _LINE = 12, 17
 _LARGEST = 1e100
 # Told apart by colour-blind readers and, with the markers, in a black and white copy.
@@ -67,7 +67,7 @@ def plot_svg(plot: Plot, language: str | None = None, *, font_family: str = "inh
     y_label = _lines(plot.y_label, language)
     frame = _frame(plot, points, len(y_label))
     below = _TOP + _FRAME_HEIGHT + 2 * _LINE + 2
-    x_label = " / ".join(_lines(plot.x_label, language))
+    x_label = "\u2003".join(_lines(plot.x_label, language))
     parts = [*_grid(frame, numbered=bool(points))]
     parts.append(_text((frame.left + _RIGHT) / 2, below, x_label, room=_RIGHT - frame.left))
     for index, line in enumerate(y_label):

@@ -14,6 +14,7 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
+from pyhanko.pdf_utils.extensions import DeveloperExtension
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.misc import PdfError
 from pyhanko.pdf_utils.reader import PdfFileReader
@@ -64,6 +65,17 @@ class SealKey:
         )
 
 
+class _ArchivalWriter(IncrementalPdfFileWriter):
+    """For an ECDSA key pyHanko would declare PDF 2.0, but PDF/A-3 rests on 1.7."""
+
+    def ensure_output_version(self, version: tuple[int, int]) -> None:
+        super().ensure_output_version(min(version, (1, 7)))
+
+    def register_extension(self, ext: DeveloperExtension) -> None:
+        if ext.base_version != "/2.0":
+            super().register_extension(ext)
+
+
 def generate_self_signed(laboratory_name: str) -> bytes:
     """A new ECDSA P-256 key and its certificate, as PKCS#12 without a password."""
     key = ec.generate_private_key(ec.SECP256R1())
@@ -112,7 +124,10 @@ def seal(pdf: bytes, key: SealKey) -> bytes:
 
     def sign() -> bytes:
         output = BytesIO()
-        writer = IncrementalPdfFileWriter(BytesIO(pdf))
+        writer = _ArchivalWriter(BytesIO(pdf))
+        # pyHanko appends its name to this one but replaces the XMP's; PDF/A wants them alike.
+        if "/Info" in writer.trailer_view:
+            writer.trailer_view["/Info"].pop("/Producer", None)
         signers.sign_pdf(writer, metadata, signer=key._signer, output=output)
         return output.getvalue()
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from calibration.core.report import Cell, Column, Fact, Row, Table
 from calibration.core.text import Text
@@ -10,21 +11,23 @@ from certificates.fonts import width_in_em
 
 # These follow document.css: the text's width in points, and the rest in em.
 _PAGE_WIDTH = 174 / 25.4 * 72
-_PADDING = 1.0
+_PADDING, _GAP = 1.0, 0.8
 _ENGLISH = 0.82
 _LARGEST_TYPE, _SMALLEST_TYPE = 9.0, 6.5
 # A longer word, such as a pasted path, is broken rather than given the whole page.
 _LONGEST_WORD = 13.0
 _LONGEST_LINE = 30.0
-_HALF_ROW_VALUE = 30.0
+_SHORT_CELL = 9.0
+_HALF_ROW_VALUE = 20.0
 _UNBREAKABLE = re.compile(r"[^\s\u2e80-\uffff]+|[\u2e80-\uffff]{1,3}")
 
 
 @dataclass(frozen=True)
 class FittedTable:
-    """`widths` are percentages; `size` is the type size in points."""
+    """Each column has a CSS class and a width in percent; `size` is the type size in points."""
 
     columns: list[Column]
+    classes: list[str]
     rows: list[Row]
     widths: list[float]
     size: float
@@ -44,7 +47,12 @@ def fit_table(table: Table) -> list[FittedTable]:
     if not count:
         return []
     cells = [[*row.cells, *[""] * (count - len(row.cells))] for row in table.rows]
-    needs = [_need(column, [row[at] for row in cells]) for at, column in enumerate(table.columns)]
+    # Text that starts where a figure ends is set off from it.
+    gaps = [False, *(left.numeric and not right.numeric for left, right in pairwise(table.columns))]
+    needs = [
+        _need(column, [row[at] for row in cells], _PADDING + _GAP * gaps[at])
+        for at, column in enumerate(table.columns)
+    ]
     fitted = []
     for chosen in _parts(needs):
         widths, size = _share([needs[at] for at in chosen])
@@ -52,7 +60,12 @@ def fit_table(table: Table) -> list[FittedTable]:
             Row(cells=[row[at] for at in chosen], excluded=source.excluded)
             for row, source in zip(cells, table.rows, strict=True)
         ]
-        fitted.append(FittedTable([table.columns[at] for at in chosen], rows, widths, size))
+        columns = [table.columns[at] for at in chosen]
+        classes = [
+            "number" if table.columns[at].numeric else "set-off" if gaps[at] else ""
+            for at in chosen
+        ]
+        fitted.append(FittedTable(columns, classes, rows, widths, size))
     return fitted
 
 
@@ -61,7 +74,7 @@ def fact_rows(facts: Sequence[Fact]) -> list[list[Fact]]:
     rows: list[list[Fact]] = []
     has_room = False
     for fact in facts:
-        short = sum(width_in_em(line) for line, _ in _lines(fact.value)) <= _HALF_ROW_VALUE
+        short = cell_width(fact.value) <= _HALF_ROW_VALUE
         if short and has_room:
             rows[-1].append(fact)
         else:
@@ -70,24 +83,33 @@ def fact_rows(facts: Sequence[Fact]) -> list[list[Fact]]:
     return rows
 
 
+def cell_width(cell: Cell) -> float:
+    """In em, were it not wrapped."""
+    return max(width_in_em(line) * size for line, size in _lines(cell))
+
+
 def _lines(cell: Cell) -> list[tuple[str, float]]:
-    """Each language's text, with its relative type size."""
-    if isinstance(cell, Text):
-        return [(cell.zh, 1.0)] if cell.zh == cell.en else [(cell.zh, 1.0), (cell.en, _ENGLISH)]
-    return [(cell, 1.0)]
+    """The lines of each language, with their relative type size."""
+    text = cell if isinstance(cell, Text) else Text(cell, cell)
+    sizes = {text.en: _ENGLISH, text.zh: 1.0}
+    return [(line, size) for side, size in sizes.items() for line in side.split("\n")]
 
 
-def _need(column: Column, cells: Sequence[Cell]) -> _Need:
+def _need(column: Column, cells: Sequence[Cell], padding: float) -> _Need:
     body = [line for cell in set(cells) for line in _lines(cell)]
     lines = [*_lines(column.label), (column.unit, 1.0), *body]
     words = [(word, size) for line, size in lines for word in _UNBREAKABLE.findall(line)]
     # A figure stays on one line with its unit.
-    words += [(cell, 1.0) for cell in cells if column.numeric and isinstance(cell, str)]
+    words += [
+        (line, size)
+        for line, size in body
+        if any(map(str.isdigit, line)) and (column.numeric or width_in_em(line) <= _SHORT_CELL)
+    ]
     most = min(max(width_in_em(line) * size for line, size in lines), _LONGEST_LINE)
     longest = max((width_in_em(word) * size for word, size in words), default=1.0)
     # Running text needs more than its longest word, or its rows grow very tall.
     least = min(max(longest, most / 3, 1.0), _LONGEST_WORD)
-    return _Need(least + _PADDING, max(most, least) + _PADDING)
+    return _Need(least + padding, max(most, least) + padding)
 
 
 def _parts(needs: Sequence[_Need]) -> Iterator[list[int]]:

@@ -9,6 +9,7 @@ from io import BytesIO
 from typing import Any
 
 import lxml.html
+from PIL import ImageFile
 
 from calibration.core.text import Text
 from certificates.assets import Assets
@@ -42,9 +43,11 @@ def typeset(
     titles = "".join(each.text_content() for each in body.find_class("display"))
     with _ONE_AT_A_TIME:
         weasyprint = _weasyprint()
+        from certificates.font_map import IsolatedFonts  # It needs Pango too.
+
         fonts = document_fonts("".join(texts) + _GENERATED, titles, assets.fonts)
         fetcher = _fetcher(manuscript.images | {f"asset:{name}": fonts[name] for name in fonts})
-        configuration = weasyprint.text.fonts.FontConfiguration()
+        configuration = IsolatedFonts()
         faces = weasyprint.CSS(
             string=font_rules({family: f"asset:{family}" for family in fonts}, assets),
             font_config=configuration,
@@ -66,7 +69,11 @@ def typeset(
             "full_fonts": True,  # They are subsets already.
         }
         html = weasyprint.HTML(string=manuscript.html, url_fetcher=fetcher)
-        document = html.render(configuration, **options)
+        try:
+            document = html.render(configuration, **options)
+        except weasyprint.urls.FatalURLFetchingError as error:
+            text = Text("A document may not load this: {cause}", "文档不得加载此资源：{cause}")
+            raise DocumentError(text.format(cause=error)) from error
         pdf: bytes = document.write_pdf(**options)
         _refuse_substitutes(document.fonts.values(), fonts)
     return pdf
@@ -119,6 +126,8 @@ def _weasyprint() -> Any:
             "dnf install pango (Fedora, RHEL); brew install pango (macOS)"
         )
         raise DocumentError(text.format(commands=commands)) from error
+    # Importing WeasyPrint makes Pillow accept half an image, everywhere in the process.
+    ImageFile.LOAD_TRUNCATED_IMAGES = False
     return weasyprint
 
 
