@@ -132,8 +132,11 @@ def convert_digits(digits: str, source: str, target: str, *, difference: bool = 
     if ratio == 1 and old_zero == new_zero:
         return digits
     value = _EXACTLY.subtract(Decimal(digits), old_zero)
-    value = _EXACTLY.multiply(value, Decimal(ratio.numerator).normalize(_EXACTLY))
-    value = _EXACTLY.divide(value, Decimal(ratio.denominator).normalize(_EXACTLY))
+    size = _ROUNDED.divide(ratio.numerator, ratio.denominator).normalize(_ROUNDED)
+    if size == ratio:
+        value = _EXACTLY.multiply(value, size)
+    else:
+        value = _EXACTLY.divide(_EXACTLY.multiply(value, ratio.numerator), ratio.denominator)
     value = _EXACTLY.add(value, new_zero)
     if len(value.as_tuple().digits) > 30:
         value = _ROUNDED.plus(value)

@@ -97,12 +97,21 @@ def _candidates(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[Header]:
     for number, row in islice(sheet.rows.items(), DEEPEST_HEADER):
         if 2 * sum(map(is_figure, row.values())) >= len(row):
             continue
-        single = tuple(Column(i, cell.text, vocabulary.match(cell.text)) for i, cell in row.items())
-        yield Header(sheet, vocabulary, number, number, single)
+        yield (single := _single(sheet, number, vocabulary))
         below = sheet.rows.get(number + 1)
-        if below and len(row) > 1 and _continues_header(below, vocabulary):
+        if below and _continues_header(below, vocabulary):
             columns = tuple(_stacked(sheet, number, vocabulary))
-            yield Header(sheet, vocabulary, number, number + 1, columns)
+            stacked = Header(sheet, vocabulary, number, number + 1, columns)
+            lower = _single(sheet, number + 1, vocabulary)
+            only_a_title = lower.score >= stacked.score and lower.score > single.score
+            if not only_a_title or all(_is_unit(cell.text) for cell in row.values()):
+                yield stacked
+
+
+def _single(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Header:
+    cells = sheet.rows[number].items()
+    columns = tuple(Column(index, cell.text, vocabulary.match(cell.text)) for index, cell in cells)
+    return Header(sheet, vocabulary, number, number, columns)
 
 
 def _continues_header(row: Row, vocabulary: Vocabulary) -> bool:
@@ -134,7 +143,10 @@ def _stacked(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Iterator[Colu
         heading = f"{top} {bottom}".strip()
         if top and bottom and not vocabulary.match(heading):
             # Under a known name stands its unit, and an unknown one must not pass unnoticed.
-            heading = f"{top} ({bottom})" if vocabulary.match(top) else heading
+            if vocabulary.match(top):
+                heading = f"{top} ({bottom})"
+            elif vocabulary.match(bottom):
+                heading = f"{bottom} ({top.strip('()（）[]')})" if _is_unit(top) else bottom
         yield Column(index, heading, vocabulary.match(heading))
 
 

@@ -8,6 +8,7 @@ from typing import Any, cast
 from calibration.core import units
 from calibration.core.outline import Node
 from calibration.core.paths import child_path, value_at
+from calibration.core.record import Run
 from calibration.core.text import Text, join
 from calibration.tables.fields import Field, Kind, fold
 from calibration.tables.headings import unit_slugs
@@ -154,7 +155,8 @@ class _Builder:
             return Level(name, pattern, node, {"": replace(field, repeats=True)}, (), None)
         fields = {
             path: self._field(item, path, pattern)
-            for path, each in members(item)
+            # A run inherits its reason for exclusion, which is declared first and filled in last.
+            for path, each in sorted(members(item), key=lambda each: each[0] in Run.model_fields)
             if each.is_scalar and (self.accuracies or not in_accuracy(item, path))
         }
         inner = [path for path, each in members(item) if each.item]
