@@ -1,0 +1,1 @@
+"""The conditions of clauses 5 to 8."""

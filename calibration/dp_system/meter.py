@@ -1,0 +1,151 @@
+"""The flow that the system ought to show, in the record's own units."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple, NoReturn
+
+from calibration.core.findings import RecordError
+from calibration.core.text import Text
+from calibration.core.worksheet import Worksheet
+from calibration.dp_flow import Flow, FlowError, dp_from_flow, flow_from_dp
+from calibration.dp_system.fluids import medium_of
+from calibration.dp_system.primary import device_of, edge_of
+from calibration.dp_system.record.fluid import Kind
+from calibration.dp_system.record.system import FLOW_UNITS, Metering, System
+from calibration.media import Gas, State, StateError
+from calibration.media.state import Quantity
+
+
+class Value(NamedTuple):
+    """A quantity with the path of the field that is to blame for it."""
+
+    value: float
+    path: str
+
+
+class Operating(NamedTuple):
+    """`flow` is in the record's unit."""
+
+    flow: float
+    solution: Flow
+
+
+class Meter:
+    """Methods raise RecordError, naming the field at fault."""
+
+    def __init__(self, setup: Metering, gauge: bool, sheet: Worksheet) -> None:
+        if gauge and setup.atmospheric_pressure_mpa is None:
+            text = Text("A gauge pressure needs this.", "压力为表压时，此项必填。")
+            sheet.error("missing", "atmospheric_pressure_mpa", "B.2", text)
+        self.setup = setup
+        self.unit = FLOW_UNITS[setup.flow_unit]
+        self.offset_mpa = (setup.atmospheric_pressure_mpa or 0.0) if gauge else 0.0
+        self.edge = edge_of(setup.primary, sheet)
+        self.device = device_of(setup.primary, self.edge, sheet)
+        self.medium = medium_of(setup, sheet)
+        fluid = setup.fluid
+        self.density_is_read = bool(
+            fluid.density_meter or (fluid.density_kg_m3 and fluid.kind is not Kind.LIQUID)
+        )
+        self._states: dict[tuple[float, float, float | None], State] = {}
+
+    @classmethod
+    def of(cls, system: System, sheet: Worksheet) -> "Meter":
+        pressure = system.pressure
+        if (
+            pressure
+            and "gauge" not in pressure.model_fields_set
+            and system.atmospheric_pressure_mpa
+        ):
+            text = Text(
+                "This is not answered, so every pressure is taken as absolute.",
+                "未注明是否为表压，所有压力均按绝压计算。",
+            )
+            sheet.note("taken-as-absolute", "pressure.gauge", "B.2", text)
+        return cls(system, bool(pressure and pressure.gauge), sheet)
+
+    @property
+    def depends_on(self) -> tuple[Quantity, ...]:
+        return () if self.density_is_read else self.medium.depends_on
+
+    @cached_property
+    def reference_density(self) -> float | None:
+        """ρ_n of the dry gas, where the flow is a standard volume."""
+        setup = self.setup
+        if setup.flow_unit != "Nm3/h" or not isinstance(self.medium, Gas):
+            return None
+        conditions = setup.reference_pressure_kpa / 1000, setup.reference_temperature_c
+        try:
+            return self.medium.dry().state(*conditions).density_kg_m3
+        except StateError as error:
+            raise RecordError.at(error.code, "reference_temperature_c", error.text) from None
+
+    def state(self, pressure: Value, temperature: Value, density: float | None = None) -> State:
+        """`pressure` is as the channel shows it; `density` is a density meter's reading."""
+        key = (pressure.value, temperature.value, density)
+        if key not in self._states:
+            self._states[key] = self._with_entered(self._calculated(pressure, temperature), density)
+        return self._states[key]
+
+    def state_of(self, name: str) -> State:
+        """At the record's `design` or `usual` conditions."""
+        part = getattr(self.setup, name)
+        return self.state(
+            Value(part.pressure_mpa, f"{name}.pressure_mpa"),
+            Value(part.temperature_c, f"{name}.temperature_c"),
+        )
+
+    def per_kg_s(self, state: State) -> float:
+        """The flow, in the record's unit, that 1 kg/s through the device shows as."""
+        hourly = 3600 * (self.setup.calibration_factor or 1.0)
+        if self.reference_density:
+            return hourly * state.dry_mass_fraction / self.reference_density
+        return hourly / {"t/h": 1000, "kg/h": 1, "m3/h": state.density_kg_m3}[self.setup.flow_unit]
+
+    def at_dp(self, state: State, dp: Value) -> Operating:
+        try:
+            solution = flow_from_dp(self.device, state, dp.value)
+        except FlowError as error:
+            self._refuse(error, dp.path)
+        return Operating(float(solution.mass_flow_kg_s * self.per_kg_s(state)), solution)
+
+    def at_flow(self, state: State, flow: Value) -> Operating:
+        try:
+            solution = dp_from_flow(self.device, state, flow.value / self.per_kg_s(state))
+        except FlowError as error:
+            self._refuse(error, flow.path)
+        return Operating(float(flow.value), solution)
+
+    def _refuse(self, error: FlowError, path: str) -> NoReturn:
+        if error.code == "bore-not-below-pipe":
+            path = "primary.bore_mm"
+        elif error.code == "no-coefficient" and self.device.certified:
+            path = "primary.certified"
+        raise RecordError.at(error.code, path, error.text, "6.3") from None
+
+    def _calculated(self, pressure: Value, temperature: Value) -> State:
+        absolute = pressure.value + self.offset_mpa
+        if absolute <= 0 and self.setup.fluid.saturated_by != "temperature":
+            text = Text(
+                "The absolute pressure is {value:g} MPa, and must be above zero. "
+                "Is it a gauge pressure?",
+                "绝对压力为 {value:g} MPa，应大于零；请确认是否为表压。",
+            )
+            raise RecordError.at(
+                "pressure-not-positive", pressure.path, text.format(value=absolute)
+            )
+        try:
+            return self.medium.state(absolute, temperature.value)
+        except StateError as error:
+            blamed = pressure if error.quantity == "pressure" else temperature
+            raise RecordError.at(error.code, blamed.path, error.text, "A.1.2") from None
+
+    def _with_entered(self, state: State, density: float | None) -> State:
+        fluid = self.setup.fluid
+        if self.density_is_read:
+            state = replace(state, density_kg_m3=density or fluid.density_kg_m3)
+        if fluid.viscosity_pa_s:
+            state = replace(state, viscosity_pa_s=fluid.viscosity_pa_s)
+        if fluid.isentropic_exponent and state.isentropic_exponent is not None:
+            state = replace(state, isentropic_exponent=fluid.isentropic_exponent)
+        return state

@@ -1,0 +1,1 @@
+"""The certificate's inner pages (appendix C) and the original record (appendix B)."""

@@ -1,0 +1,68 @@
+"""What every medium gives. Pressures are absolute."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+from calibration.core.text import Text
+
+ZERO_CELSIUS = 273.15
+Quantity = Literal["pressure", "temperature"]
+
+
+@dataclass(frozen=True)
+class State:
+    """A medium gives floats; the flow engine also takes arrays. A liquid has no exponent.
+
+    `saturated` marks steam on the saturation line, whose pressure and temperature are then those
+    of the line. `dry_mass_fraction` is below 1 in a wet gas.
+    """
+
+    pressure_mpa: Any
+    temperature_c: Any
+    density_kg_m3: Any
+    viscosity_pa_s: Any
+    isentropic_exponent: Any = None
+    compression_factor: float | None = None
+    molar_mass_g_mol: float | None = None
+    dry_mass_fraction: float = 1.0
+    saturated: bool = False
+
+
+class StateError(ValueError):
+    """The medium has no such state. `quantity` is the one to look at first."""
+
+    def __init__(self, code: str, quantity: Quantity, text: Text) -> None:
+        super().__init__(text.en)
+        self.code, self.quantity, self.text = code, quantity, text
+
+
+class Medium(Protocol):
+    @property
+    def method(self) -> Text:
+        """How the properties are obtained, as a certificate names it."""
+
+    @property
+    def depends_on(self) -> tuple[Quantity, ...]:
+        """What a flow computer has to measure to follow the density."""
+
+    def state(self, pressure_mpa: float, temperature_c: float) -> State:
+        """Raises StateError."""
+
+    def density_near(self, pressure_mpa: float, temperature_c: float) -> float:
+        """The density beside a valid state, in the declared phase even across its boundary."""
+
+
+def require_within(quantity: Quantity, value: float, low: float, high: float, method: str) -> None:
+    if low <= value <= high:
+        return
+    name, unit = (
+        (Text("absolute pressure", "绝对压力"), "MPa")
+        if quantity == "pressure"
+        else (Text("temperature", "温度"), "°C")
+    )
+    text = Text(
+        "The {name} of {value:g} {unit} is outside {low:g} to {high:g} {unit}, where {method} "
+        "gives this fluid.",
+        "{name} {value:g} {unit} 超出 {method} 对该介质的适用范围（{low:g}～{high:g}）{unit}。",
+    ).format(name=name, value=value, low=low, high=high, unit=unit, method=method)
+    raise StateError("outside-property-range", quantity, text)
