@@ -4,7 +4,7 @@ import pytest
 import seuif97
 from GTC import dof, sqrt, type_a, uncertainty, ureal
 
-from calibration import RecordError, calculate
+from calibration import Options, RecordError, calculate
 from calibration.averaging_pitot import PROCEDURE
 from calibration.core.report import Table
 from calibration.layout import original_record_blocks
@@ -175,3 +175,18 @@ def test_the_proposed_points_run_from_the_maximum_to_the_minimum(q_min, flows):
 def test_a_proposal_names_what_it_lacks():
     with pytest.raises(RecordError, match=r"meter\.q_min_m3h"):
         PROCEDURE.propose({"meter": {"q_max_m3h": "160"}})
+
+
+def test_another_liquid_is_never_given_the_density_of_water():
+    assert ("missing", f"{RUN}.density_kg_m3") in findings(APPENDIX_C | {"medium": "柴油"})
+    assert not findings(APPENDIX_C | {"medium": "纯净水"}, "error")
+
+
+def test_a_single_point_has_no_error_to_decide_on():
+    (only,) = calculate(APPENDIX_C, Options(decision_rule="simple")).result["points"]
+    assert "conformity" not in only
+
+
+def test_a_condition_that_is_not_recorded_is_noted():
+    paths = {path for code, path in findings(APPENDIX_C, "note") if code == "not-recorded"}
+    assert {"checks.circulation_min", "equipment.thermometer"} <= paths
