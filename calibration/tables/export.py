@@ -130,7 +130,7 @@ def _xlsx_cell(sheet: Any, value: Any, bold: bool) -> Any:
             return cell
     cell = text_cell(sheet, _as_text(value))
     if bold:
-        cell.font = Font(bold=True)
+        cell.font = Font("Calibri", 11, bold=True)
     return cell
 
 

@@ -15,6 +15,7 @@ from calibration.tables.sheets import Cell, Row, Sheet, column_letters
 from calibration.tables.values import is_blank
 
 DEEPEST_HEADER = 100
+_CELLS_SEARCHED = 2000
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,10 @@ def _heads_figures(header: Header) -> bool:
 
 
 def _candidates(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[Header]:
+    searched = 0
     for number, row in islice(sheet.rows.items(), DEEPEST_HEADER):
+        if (searched := searched + len(row)) > _CELLS_SEARCHED:
+            break
         if 2 * sum(map(is_figure, row.values())) >= len(row):
             continue
         yield (single := _single(sheet, number, vocabulary))

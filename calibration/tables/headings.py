@@ -48,6 +48,7 @@ class Vocabulary:
         for field in fields:
             for name in {fold(each) for each in field.last_resort} - taken:
                 self._names.setdefault(name, []).append(field)
+        self._starts = {name[:end] for name in self._names for end in range(len(name) + 1)}
         self.match = lru_cache(maxsize=4096)(self._match)
 
     def _match(self, heading: str) -> Match | None:
@@ -80,6 +81,8 @@ class Vocabulary:
         found, name = [], ""
         for end, character in enumerate(text, start=1):
             name += character.casefold() if character.isalnum() else ""
+            if name not in self._starts:
+                break
             inside_word = re.fullmatch(
                 "[a-z][a-z]|[A-Z][A-Za-z]|[0-9][0-9]", text[end - 1 : end + 1]
             )

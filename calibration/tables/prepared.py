@@ -155,7 +155,8 @@ class _Writer:
 
     def entry(self, field: Field, value: str | None) -> tuple[Field, str]:
         labels = {"true": YES, "false": NO} if field.kind == "boolean" else field.choices
-        return field, self._say(labels[value]) if value in labels else value or ""
+        value = value or ""
+        return field, self._say(labels[value]) if value in labels else value
 
     def _top(self, title: str, name: Text, mark: Mark, headings: list[str]) -> list[list[str]]:
         return [[f"{title} {self._say(name)}".strip()], [f"{self._say(_ADVICE)} {mark}"], headings]
@@ -176,9 +177,10 @@ class _Writer:
         sheet.freeze_panes = f"A{_HEADER_ROW + 1}"
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
         sheet.page_setup.fitToHeight = 0
-        sheet.append([_styled(sheet, top[0][0], font=Font(bold=True, size=14))])
-        sheet.append([_styled(sheet, top[1][0], font=Font(color="5B6573", size=9))])
-        heading = {"font": Font(bold=True, size=11), "fill": _SHADE, "border": _BORDER}
+        sheet.page_setup.orientation = "landscape" if len(top[-1]) > 6 else "portrait"
+        sheet.append([_styled(sheet, top[0][0], font=Font("Calibri", 14, bold=True))])
+        sheet.append([_styled(sheet, top[1][0], font=Font("Calibri", 9, color="5B6573"))])
+        heading = {"font": Font("Calibri", 11, bold=True), "fill": _SHADE, "border": _BORDER}
         sheet.append([_styled(sheet, each, **heading) for each in top[2]])
         menus: dict[Field, DataValidation | None] = {}
         for number, row in enumerate(rows, start=_HEADER_ROW + 1):
@@ -204,7 +206,13 @@ class _Writer:
 
 def _body_cell(sheet: Any, content: str | tuple[Field, str]) -> Any:
     if isinstance(content, str):
-        return _styled(sheet, content, fill=_SHADE, border=_BORDER)
+        return _styled(
+            sheet,
+            content,
+            fill=_SHADE,
+            border=_BORDER,
+            alignment=Alignment(indent=1, horizontal="left"),
+        )
     alignment = Alignment(horizontal="right" if content[0].is_numeric else "left")
     return _styled(sheet, content[1], border=_BORDER, alignment=alignment)
 
