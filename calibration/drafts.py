@@ -11,6 +11,7 @@ from calibration.core.numbers import Reading
 from calibration.core.outline import Node
 from calibration.core.paths import child_path, leaves, set_at
 from calibration.core.procedure import Draft, Procedure
+from calibration.core.record import BEFORE
 from calibration.core.text import Text
 from calibration.core.validation import unknown_name
 
@@ -33,6 +34,8 @@ def new_draft(procedure: Procedure[Any], setup: Mapping[str, Any] | None = None)
 
 def is_kept(root: Node, path: str) -> bool:
     keys = path.split(".")
+    if keys[0] == BEFORE:
+        return False
     nodes = [root.find(".".join(keys[: end + 1])) for end in range(len(keys))]
     return nodes[-1] is not None and any(node and node.declared.kept for node in nodes)
 

@@ -11,7 +11,7 @@ from calibration.core.findings import Finding, RecordError
 from calibration.core.options import Options
 from calibration.core.paths import child_path, leaves, overlay
 from calibration.core.procedure import Procedure
-from calibration.core.record import Record
+from calibration.core.record import BEFORE, Record
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.validation import parse
@@ -20,7 +20,6 @@ from calibration.registry import get_procedure
 from calibration.version import VERSION
 from uncertainty import Budget
 
-BEFORE = "before_adjustment"
 _NOT_FINITE = Text(
     "These values give no finite result. Check their units and orders of magnitude.",
     "这些数值无法得到有限的结果，请检查单位和数量级。",

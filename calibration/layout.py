@@ -65,7 +65,7 @@ def budget_blocks(statement: Statement) -> list[Block]:
         Row(
             cells=[
                 line.source,
-                line.symbol,
+                Text(line.symbol, line.symbol),
                 f"{significant(line.value, 6)} {line.unit}".strip(),
                 line.evaluation,
                 DISTRIBUTIONS[line.distribution],
@@ -139,7 +139,7 @@ def _conformity(result: Result) -> list[Block]:
                 each.measurand.label,
                 fixed(each.measurand.error_percent, _places(each)),
                 each.printed.expanded_uncertainty_percent,
-                f"±{each.measurand.mpe_percent:.3g}",
+                f"±{fixed(each.measurand.mpe_percent, _places(each))}",
                 DECISIONS[conformity.decision],
             ]
         )

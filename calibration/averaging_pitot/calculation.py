@@ -6,7 +6,6 @@ from calibration.averaging_pitot.checks import check_conditions, check_point
 from calibration.averaging_pitot.model import FORMULA, flow_coefficient, reynolds_number
 from calibration.averaging_pitot.record import PitotRecord, PitotRun, Point
 from calibration.core import checks
-from calibration.core.numbers import digits_of
 from calibration.core.record import spread_over
 from calibration.core.report import fixed, significant
 from calibration.core.statements import Measurand, Result
@@ -37,7 +36,7 @@ def calculate(record: PitotRecord, sheet: Worksheet) -> Result:
     diameter = mean(record.pipe_diameters_mm)
     sheet.show("pipe_diameters_mm", Text("Mean, mm", "平均值，mm"), fixed(diameter, 2))
     points = [
-        _measure(sheet, f"points.{index}", point, diameter)
+        _measure(record, sheet, f"points.{index}", point)
         for index, point in enumerate(record.points)
     ]
     means = [mean(point.coefficients) for point in points]
@@ -53,11 +52,12 @@ def calculate(record: PitotRecord, sheet: Worksheet) -> Result:
     }
 
 
-def _measure(sheet: Worksheet, path: str, point: Point, diameter: float) -> MeasuredPoint:
+def _measure(record: PitotRecord, sheet: Worksheet, path: str, point: Point) -> MeasuredPoint:
+    diameter = mean(record.pipe_diameters_mm)
     runs = checks.counted_runs(sheet, f"{path}.runs", point.runs, at_least=6, clause="7.2")
     liquids, coefficients, reynolds = [], {}, []
     for run_path, run in runs.items():
-        density, viscosity = liquid = _liquid(sheet, run_path, run)
+        density, viscosity = liquid = _liquid(sheet, run_path, run, record.medium or "water")
         flow = run.reference_flow_m3h
         liquids.append(liquid)
         coefficients[run_path] = flow_coefficient(flow, diameter, run.dp_kpa, density)
@@ -68,9 +68,16 @@ def _measure(sheet: Worksheet, path: str, point: Point, diameter: float) -> Meas
     return MeasuredPoint(path, point, list(runs.values()), liquids, values, reynolds)
 
 
-def _liquid(sheet: Worksheet, path: str, run: PitotRun) -> Water:
+def _liquid(sheet: Worksheet, path: str, run: PitotRun, medium: str) -> Water:
     if run.density_kg_m3 and run.kinematic_viscosity_m2_s:
         return Water(run.density_kg_m3, run.kinematic_viscosity_m2_s)
+    if "水" not in medium and "water" not in medium.lower():
+        lacking = "kinematic_viscosity_m2_s" if run.density_kg_m3 else "density_kg_m3"
+        text = Text(
+            "A liquid other than water needs its density and viscosity.",
+            "介质不是水时，应填写密度和运动粘度。",
+        )
+        sheet.error("missing", f"{path}.{lacking}", "7.3.1", text)
     path, temperature = f"{path}.water_temperature_c", run.water_temperature_c
     if temperature is None:
         text = Text(
@@ -100,7 +107,7 @@ def _state(record: PitotRecord, sheet: Worksheet, point: MeasuredPoint, middle: 
         repeatability = 100 * standard_deviation(point.coefficients) / coefficient
     sheet.show(path, COEFFICIENT, fixed(coefficient, 4))
     sheet.show(path, Text("Repeatability, %", "重复性，%"), significant(repeatability, 2))
-    nominal = f"{digits_of(point.point.nominal_flow_m3h)} m³/h"
+    nominal = f"{point.point.nominal_flow_m3h:.12g} m³/h"
     measurand = Measurand(
         label=Text(nominal, nominal),
         quantity=COEFFICIENT,
@@ -110,7 +117,7 @@ def _state(record: PitotRecord, sheet: Worksheet, point: MeasuredPoint, middle: 
         flow=point.point.nominal_flow_m3h,
         flow_unit="m³/h",
         # Equation 4 is this departure from the middle coefficient, at the two extreme points.
-        error_percent=100 * (coefficient / middle - 1),
+        error_percent=100 * (coefficient / middle - 1) if len(record.points) > 1 else None,
         mpe_percent=mpe,
     )
     statement = sheet.state(path, measurand, FORMULA, flow_coefficient, _inputs(record, point))

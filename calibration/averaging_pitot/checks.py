@@ -24,6 +24,7 @@ def check_conditions(record: PitotRecord, sheet: Worksheet) -> None:
     )
     clauses = {"appearance": "6.1", "medium": "6.2", "installation": "6.4", "zeroed": "7.2"}
     checks.check_confirmations(sheet, "checks", record.checks, clauses)
+    checks.recorded(sheet, "equipment", record.equipment, "thermometer", "6.5.2")
     _check_class(record, sheet)
     _check_circulation(record, sheet)
     _check_diameters(record, sheet)
@@ -102,20 +103,12 @@ def _check_class(record: PitotRecord, sheet: Worksheet) -> None:
 
 
 def _check_circulation(record: PitotRecord, sheet: Worksheet) -> None:
-    minutes, flow = record.checks.circulation_min, record.checks.circulation_flow_m3h
-    if minutes is not None and minutes < 10:
-        text = Text(
-            "The liquid circulated for {minutes:g} min; 10 min are required.",
-            "液体循环 {minutes:g} min，规范要求不少于 10 min。",
-        ).format(minutes=minutes)
-        sheet.deviation("circulation-too-short", "checks.circulation_min", "7.2", text)
     least = 0.7 * max(point.nominal_flow_m3h for point in record.points)
-    if flow is not None and checks.exceeds(least, flow):
-        text = Text(
-            "The circulation flow is below 70 % of the highest point ({least:g} m³/h).",
-            "循环流量低于最大校准流量的 70 %（{least:g} m³/h）。",
-        ).format(least=least)
-        sheet.deviation("circulation-too-slow", "checks.circulation_flow_m3h", "7.2", text)
+    for name, code, limit in (
+        ("circulation_min", "circulation-too-short", 10),
+        ("circulation_flow_m3h", "circulation-too-slow", least),
+    ):
+        checks.check_bounds(sheet, "checks", record.checks, name, "7.2", code, at_least=limit)
 
 
 def _check_diameters(record: PitotRecord, sheet: Worksheet) -> None:

@@ -91,7 +91,8 @@ def declare(
     item         what one entry of a list is called
     rows         how many empty entries of a list a new form shows
     start        the value that a new job starts with
-    when         (path, values): forms show the field only while that field has such a value
+    when         (path, values): forms show the field only while that field has such a value,
+                 "" standing for a blank
     standard     see StandardUse
     kept         it describes the instrument, so the next job starts with it
     hidden       the application fills it in, so forms leave it out

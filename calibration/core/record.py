@@ -7,6 +7,8 @@ from calibration.core.fields import Part, declare
 from calibration.core.numbers import Celsius, NonNegative, Positive
 from calibration.core.text import Text
 
+BEFORE = "before_adjustment"
+
 
 class Environment(Part):
     temperature_c: Celsius | None = declare("Ambient temperature", "环境温度", "°C", default=None)

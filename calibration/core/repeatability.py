@@ -5,10 +5,6 @@ from dataclasses import dataclass
 from typing import Literal
 
 from calibration.core import checks
-from calibration.core.fields import Part
-from calibration.core.numbers import digits_of
-from calibration.core.outline import outline
-from calibration.core.paths import child_path
 from calibration.core.report import Series, significant
 from calibration.core.statements import Measurand, Result, Statement
 from calibration.core.text import Text
@@ -72,7 +68,7 @@ def screen_errors(sheet: Worksheet, errors: Mapping[str, float], mpe: float | No
 
 
 def error_measurand(error: float, flow: float, unit: str, mpe: float | None) -> Measurand:
-    label = f"{digits_of(flow)} {unit}"
+    label = f"{flow:.12g} {unit}"
     return Measurand(
         label=Text(label, label),
         quantity=ERROR,
@@ -124,69 +120,3 @@ def envelope(flows: list[float], limits: list[float]) -> list[Series]:
         Series(label=label, style="limit", x=flows, y=limits),
         Series(style="limit", x=flows, y=[-limit for limit in limits]),
     ]
-
-
-def recorded(sheet: Worksheet, parent: str, part: Part, name: str, clause: str) -> float | None:
-    """An optional number of `part`, with a note where it is absent."""
-    value: float | None = getattr(part, name)
-    if value is None:
-        text = Text("Not recorded: {label}.", "未记录：{label}。")
-        label = outline(type(part)).children[name].label
-        sheet.note("not-recorded", child_path(parent, name), clause, text.format(label=label))
-    return value
-
-
-def check_bounds(
-    sheet: Worksheet,
-    parent: str,
-    part: Part,
-    name: str,
-    clause: str,
-    code: str,
-    *,
-    at_least: float | None = None,
-    at_most: float | None = None,
-) -> None:
-    """An optional number of `part` is a deviation outside its bounds, and a note if absent."""
-    value = recorded(sheet, parent, part, name, clause)
-    if value is None:
-        return
-    if at_least is not None and checks.exceeds(at_least, value):
-        relation, limit = Text("at least", "不小于"), at_least
-    elif at_most is not None and checks.exceeds(value, at_most):
-        relation, limit = Text("at most", "不大于"), at_most
-    else:
-        return
-    declared = outline(type(part)).children[name].declared
-    text = Text(
-        "{label} is {value}; the specification asks for {relation} {limit}.",
-        "{label}为 {value}，规范要求{relation} {limit}。",
-    ).format(
-        label=declared.label,
-        value=f"{digits_of(value)} {declared.unit}".strip(),
-        relation=relation,
-        limit=f"{limit:g} {declared.unit}".strip(),
-    )
-    sheet.deviation(code, child_path(parent, name), clause, text)
-
-
-def check_instrument(
-    sheet: Worksheet,
-    equipment: Part,
-    name: str,
-    clause: str,
-    figure: float,
-    limit: float,
-    unit: str,
-) -> None:
-    """The U or MPE of `equipment.<name>` against the most that the specification allows."""
-    if checks.exceeds(figure, limit):
-        text = Text(
-            "{label}: its U or MPE is {figure:.3g} {unit}; the specification allows "
-            "{limit:.3g} {unit}.",
-            "{label}的不确定度或最大允许误差为 {figure:.3g} {unit}，"
-            "规范要求不大于 {limit:.3g} {unit}。",
-        )
-        label = outline(type(equipment)).children[name].label
-        filled = text.format(label=label, figure=figure, limit=limit, unit=unit)
-        sheet.deviation("instrument-too-coarse", f"equipment.{name}", clause, filled)

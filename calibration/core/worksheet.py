@@ -86,7 +86,7 @@ class Worksheet:
             reported_uncertainty_percent=reported,
             effective_degrees_of_freedom=_finite(budget.effective_degrees_of_freedom),
             budget=_table(budget, formula, to_percent),
-            printed=self._printed(measurand, reported, floor),
+            printed=self.printed(measurand, reported, floor),
             scope=scope,
             conformity=self._conformity(path, measurand, reported),
         )
@@ -141,7 +141,7 @@ class Worksheet:
             self.note("raised-to-cmc", path, "", text.format(cmc=cmc))
         return Scope(inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=(cmc or 0) > expanded)
 
-    def _printed(self, measurand: Measurand, reported: float, floor: float) -> Printed:
+    def printed(self, measurand: Measurand, reported: float, floor: float) -> Printed:
         up = self.options.rounding == "up"
         # Rounding to nearest must not take the printed U below the CMC either.
         up = up or float(round_significant(reported, 2)) < floor * (1 - 1e-12)

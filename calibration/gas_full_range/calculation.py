@@ -120,7 +120,7 @@ def _of_reading(sheet: Worksheet, statement: Statement, error: float, scale: flo
         "error_of_reading_percent": error,
         "expanded_uncertainty_of_reading_percent": statement.expanded_uncertainty_percent / scale,
         "reported_uncertainty_of_reading_percent": max(reported, cmc),
-        "printed_of_reading": sheet._printed(measurand, reported, cmc).model_dump(),
+        "printed_of_reading": sheet.printed(measurand, reported, cmc).model_dump(),
     }
 
 

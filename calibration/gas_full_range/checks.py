@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from calibration.core import checks
-from calibration.core.repeatability import check_bounds, check_instrument, recorded
+from calibration.core.checks import check_bounds, check_instrument, recorded
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.gas_full_range.record import SHARES_OF_Q_MAX, GasRecord, Meter, Point

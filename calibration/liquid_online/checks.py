@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from calibration.core import checks
+from calibration.core.checks import recorded
 from calibration.core.numbers import digits_of
-from calibration.core.repeatability import recorded
 from calibration.core.report import significant
 from calibration.core.statements import Result
 from calibration.core.text import Text

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from calibration.core import checks
 from calibration.core.accuracy import Accuracy
+from calibration.core.checks import check_bounds, recorded
 from calibration.core.numbers import digits_of
-from calibration.core.repeatability import check_bounds, recorded
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet

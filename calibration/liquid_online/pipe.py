@@ -6,7 +6,7 @@ from typing import Any
 
 from calibration.core import checks
 from calibration.core.accuracy import Accuracy
-from calibration.core.repeatability import check_instrument
+from calibration.core.checks import check_instrument
 from calibration.core.report import fixed
 from calibration.core.statements import Result
 from calibration.core.text import Text

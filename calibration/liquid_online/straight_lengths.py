@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from calibration.core.checks import recorded
 from calibration.core.fields import Part
 from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
-from calibration.core.repeatability import recorded
 from calibration.core.report import Fact
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet

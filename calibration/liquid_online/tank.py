@@ -3,8 +3,8 @@
 from typing import Any
 
 from calibration.core import checks
+from calibration.core.checks import check_bounds, check_instrument, recorded
 from calibration.core.record import spread_over
-from calibration.core.repeatability import check_bounds, check_instrument, recorded
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
