@@ -1,0 +1,3 @@
+from lims.core.formats.en.formats import DATE_FORMAT, DATE_INPUT_FORMATS, DATETIME_FORMAT
+
+__all__ = ["DATETIME_FORMAT", "DATE_FORMAT", "DATE_INPUT_FORMATS"]

@@ -1,0 +1,124 @@
+"""How every form looks, and the one way a form reaches its service."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.db.models import Model, QuerySet
+from django.forms.renderers import DjangoTemplates
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.errors import Message, NotPermitted, Refusal
+from lims.core.search import search
+
+_OPTIONS_SHOWN = 30
+
+
+class StyledField(forms.BoundField):
+    def as_widget(
+        self, widget: Any = None, attrs: Any = None, only_initial: bool = False
+    ) -> SafeString:
+        widget = widget or self.field.widget
+        attrs = {"class": _widget_class(widget), **(attrs or {})}
+        if self.errors:
+            attrs["class"] += " is-invalid"
+        if isinstance(widget, forms.DateInput):
+            widget.input_type, widget.format = "date", "%Y-%m-%d"
+        if isinstance(widget, forms.Textarea):
+            attrs["rows"] = 3
+        return super().as_widget(widget, attrs, only_initial)
+
+    @property
+    def is_wide(self) -> bool:
+        wide = (
+            forms.Textarea | forms.CheckboxInput | forms.RadioSelect | forms.CheckboxSelectMultiple
+        )
+        return isinstance(self.field.widget, wide)
+
+
+def _widget_class(widget: forms.Widget) -> str:
+    if isinstance(widget, forms.CheckboxInput):
+        return "form-check-input"
+    if isinstance(widget, forms.RadioSelect | forms.CheckboxSelectMultiple):
+        return "choices"
+    return "form-select" if isinstance(widget, forms.Select) else "form-control"
+
+
+class Renderer(DjangoTemplates):
+    form_template_name = "core/form.html"
+    bound_field_class = StyledField
+
+
+class Picker(forms.Select):
+    """A choice among thousands: the newest few, and a search box that asks `route` for others."""
+
+    template_name = "core/picker.html"
+
+    def __init__(self, route: str) -> None:
+        super().__init__()
+        self.route = route
+
+    def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
+        all_choices: Any = self.choices
+        rows = all_choices.queryset
+        chosen = list(rows.filter(pk=value)) if str(value).isdecimal() else []
+        offered = dict.fromkeys([*chosen, *rows.order_by("-pk")[:_OPTIONS_SHOWN]])
+        self.choices = [("", "—"), *((row.pk, str(row)) for row in offered)]
+        context = super().get_context(name, value, attrs)
+        self.choices = all_choices
+        return {**context, "route": self.route}
+
+
+def picker_options(request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse:
+    found = search(rows, request.GET.get("q", "")).order_by("-pk")[:_OPTIONS_SHOWN]
+    return render(request, "core/picker_options.html", {"rows": found})
+
+
+class ReasonForm(forms.Form):
+    reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
+
+
+def bind(request: HttpRequest, form_class: Callable[..., Any], **options: Any) -> Any:
+    """The form with the request's data, if it has any."""
+    if request.method == "POST":
+        return form_class(data=request.POST, files=request.FILES, **options)
+    return form_class(**options)
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
+    for field, reasons in refusal.reasons.items():
+        for reason in reasons:
+            form.add_error(field if field in form.fields else None, reason)
+
+
+def form_page(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    act: Callable[[dict[str, Any]], Model | str],
+    *,
+    title: Message,
+    done: Message = "",
+    template: str = "core/form_page.html",
+    **context: Any,
+) -> HttpResponse:
+    """Show `form`; once it is valid, hand its values to `act` and go where that returns.
+
+    A refusal comes back beside its field, with all that was typed. The default template also
+    takes `intro`, `submit` (the button's label), `danger` and `back` (an address).
+    """
+    if form.is_bound and form.is_valid():
+        try:
+            destination = act(form.cleaned_data)
+        except NotPermitted:
+            raise
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+        else:
+            if done:
+                messages.success(request, str(done))
+            return redirect(destination)
+    return render(request, template, {"form": form, "title": title, **context})

@@ -1,0 +1,171 @@
+"""Every list: search, filters, sorting, pages and export, from one declaration."""
+
+import datetime
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db.models import QuerySet
+from django.http import FileResponse, HttpRequest, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+from django.utils import timezone, translation
+from django.utils.functional import Promise
+from django.utils.http import content_disposition_header
+
+from calibration.tables.export import write_csv, write_xlsx
+from lims.core.access import Permission, may
+from lims.core.errors import Message
+from lims.core.files import XLSX
+from lims.core.search import search
+
+PAGE_SIZE = 50
+
+
+@dataclass(frozen=True)
+class Column:
+    """`value` is a dotted attribute or a function. `link` and `tone` are functions of the row."""
+
+    label: Message
+    value: str | Callable[[Any], Any]
+    sort: str = ""
+    link: Callable[[Any], str] | None = None
+    tone: Callable[[Any], str] | None = None
+    numeric: bool = False
+
+    def of(self, row: Any) -> Any:
+        value = attrgetter(self.value)(row) if isinstance(self.value, str) else self.value(row)
+        return value() if callable(value) else value
+
+
+@dataclass(frozen=True)
+class Filter:
+    """Without `choices` it has no control, and serves links. `narrow` is a lookup or a function."""
+
+    name: str
+    label: Message
+    narrow: str | Callable[[QuerySet[Any], str], QuerySet[Any]]
+    choices: Sequence[tuple[Any, Any]] = ()
+
+    def apply(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
+        if "\0" in value or (self.choices and value not in {str(k) for k, _ in self.choices}):
+            return rows.none()
+        try:
+            if isinstance(self.narrow, str):
+                return rows.filter(**{self.narrow: value})
+            return self.narrow(rows, value)
+        except (ValueError, ValidationError):
+            return rows.none()
+
+
+@dataclass(frozen=True)
+class Button:
+    """Shown above the list, for those who have the permission."""
+
+    label: Message
+    address: str
+    permission: Permission = Permission.EDIT
+
+
+@dataclass(frozen=True)
+class Listing:
+    """`empty` says what to do when there is nothing yet."""
+
+    title: Message
+    rows: QuerySet[Any]
+    columns: Sequence[Column]
+    empty: Message
+    filters: Sequence[Filter] = ()
+    order: str = "-pk"
+    buttons: Sequence[Button] = ()
+    search: Callable[[QuerySet[Any], str], QuerySet[Any]] | None = search
+    template: str = "core/list.html"
+    context: dict[str, Any] = field(default_factory=dict)
+
+    def selected(self, request: HttpRequest) -> QuerySet[Any]:
+        rows = self.rows
+        if self.search and request.GET.get("q"):
+            rows = self.search(rows, request.GET["q"].replace("\0", ""))
+        for each in self.filters:
+            if request.GET.get(each.name):
+                rows = each.apply(rows, request.GET[each.name])
+        order = self._order(request)
+        return rows.order_by(order, "-pk" if order.startswith("-") else "pk")
+
+    def respond(self, request: HttpRequest) -> HttpResponseBase:
+        rows = self.selected(request)
+        if request.GET.get("export") in ("csv", "xlsx"):
+            return self._export(rows, request.GET["export"])
+        asked = request.GET.get("page", "")
+        page = max(int(asked), 1) if asked.isdecimal() and len(asked) < 7 else 1
+        # No count is taken: on a large table it would cost more than the page.
+        found = list(rows[(page - 1) * PAGE_SIZE : page * PAGE_SIZE + 1])
+        order = self._order(request)
+        context = {
+            "listing": self,
+            "title": self.title,
+            "buttons": [each for each in self.buttons if may(request.user, each.permission)],
+            "headers": [_header(column, order) for column in self.columns],
+            "table": [
+                (row, [_cell(each, row) for each in self.columns]) for row in found[:PAGE_SIZE]
+            ],
+            "filters": [(each, request.GET.get(each.name, "")) for each in self.filters],
+            "narrowed": any(map(request.GET.get, ["q", *(each.name for each in self.filters)])),
+            "page": page,
+            "has_next": len(found) > PAGE_SIZE,
+        }
+        return render(request, self.template, context | self.context)
+
+    def _order(self, request: HttpRequest) -> str:
+        asked = request.GET.get("sort", "")
+        sortable = {column.sort for column in self.columns if column.sort}
+        return asked if asked.removeprefix("-") in sortable else self.order
+
+    def _export(self, rows: QuerySet[Any], suffix: str) -> HttpResponseBase:
+        name = f"{self.title}-{timezone.localdate()}.{suffix}"
+        lines = self._lines(rows, translation.get_language())
+        if suffix == "csv":
+            headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
+            kind = "text/csv; charset=utf-8"
+            return StreamingHttpResponse(write_csv(lines), content_type=kind, headers=headers)
+        file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+        write_xlsx({str(self.title): lines}, file)
+        file.seek(0)
+        return FileResponse(file, as_attachment=True, filename=name, content_type=XLSX)
+
+    def _lines(self, rows: QuerySet[Any], language: str) -> Iterator[list[Any]]:
+        # A streamed response is read after the view has returned.
+        with translation.override(language):
+            yield [str(column.label) for column in self.columns]
+            for row in rows.iterator(chunk_size=1000):
+                yield [_exported(column.of(row)) for column in self.columns]
+
+
+def own_page(row: Any) -> str:
+    return str(row.get_absolute_url())
+
+
+def _header(column: Column, order: str) -> dict[str, Any]:
+    direction = {column.sort: "ascending", f"-{column.sort}": "descending"}.get(order)
+    following = f"-{column.sort}" if direction == "ascending" else column.sort
+    return {"column": column, "direction": direction, "sort": following}
+
+
+def _cell(column: Column, row: Any) -> dict[str, Any]:
+    return {
+        "value": column.of(row),
+        "link": column.link and column.link(row),
+        "tone": column.tone and column.tone(row),
+        "numeric": column.numeric,
+    }
+
+
+def _exported(value: Any) -> Any:
+    if isinstance(value, datetime.datetime):
+        return timezone.localtime(value).strftime("%Y-%m-%d %H:%M:%S")
+    if isinstance(value, Promise) or not isinstance(value, int | float | datetime.date | None):
+        return str(value)
+    return value

@@ -1,0 +1,28 @@
+"""The laboratory's one write lock."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection, transaction
+
+_WRITE_LOCK = 0x666C6F77
+
+
+@contextmanager
+def writing() -> Iterator[None]:
+    """A transaction that no other service runs beside.
+
+    The audit chain orders all writes anyway. Taking its lock first means that a check still holds
+    at commit, that services cannot deadlock, and that both databases behave alike. Keep slow work
+    (password hashes, calculation, rendering, mail) outside it.
+    """
+    with transaction.atomic():
+        take_write_lock()
+        yield
+
+
+def take_write_lock() -> None:
+    # SQLite took its own at BEGIN IMMEDIATE.
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])

@@ -1,0 +1,140 @@
+from collections.abc import Iterable
+from typing import Any, ClassVar
+
+from django.core.files.storage import default_storage
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.hashing import sha256
+from lims.core.search import searchable_form
+
+
+class AppendOnly(models.Model):
+    """The database itself refuses to change or delete these rows: see lims.core.triggers."""
+
+    class Meta:
+        abstract = True
+
+
+class Searchable(models.Model):
+    """Keeps the words that find it in one column, so that a search needs no joins."""
+
+    search_text = models.TextField(editable=False, blank=True)
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.refresh_search_text()
+        super().save(*args, **kwargs)
+
+    def search_words(self) -> Iterable[str]:
+        raise NotImplementedError
+
+    def refresh_search_text(self) -> None:
+        self.search_text = searchable_form(" ".join(filter(None, self.search_words())))
+
+
+class Registered(Searchable):
+    """An entry of a register, which an ERP can know by an id of its own."""
+
+    external_id = models.CharField(_("ERP id"), max_length=100, blank=True)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    updated_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        abstract = True
+        constraints: ClassVar[list[models.BaseConstraint]] = [
+            models.UniqueConstraint(
+                fields=["external_id"],
+                condition=~models.Q(external_id=""),
+                name="%(app_label)s_%(class)s_unique_external_id",
+                violation_error_message=_("Another entry already has this ERP id."),
+            )
+        ]
+
+    def search_dependants(self) -> Iterable[models.QuerySet[Any]]:
+        """The entries that refer to this one, whose search words may quote it."""
+        for relation in self._meta.related_objects:
+            model = relation.related_model
+            if isinstance(model, type) and issubclass(model, Registered):
+                yield model._base_manager.filter(**{relation.field.name: self}).select_related()
+
+
+class Counter(models.Model):
+    series = models.CharField(primary_key=True, max_length=60)
+    last = models.PositiveBigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.series
+
+    @classmethod
+    def take(cls, series: str) -> int:
+        """The next number. Call it inside `writing()`: a rollback gives the number back."""
+        counter = cls.objects.get_or_create(series=series)[0]
+        counter.last += 1
+        counter.save()
+        return counter.last
+
+
+class AlteredFileError(OSError):
+    pass
+
+
+class StoredFile(AppendOnly):
+    """Bytes in Django storage, with the hash that they must still have."""
+
+    sha256 = models.CharField(max_length=64, db_index=True)
+    path = models.CharField(max_length=200)
+    name = models.CharField(max_length=255)
+    size = models.PositiveBigIntegerField()
+    content_type = models.CharField(max_length=100)
+    stored_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def read(self) -> bytes:
+        with default_storage.open(self.path) as file:
+            content: bytes = file.read()
+        if sha256(content) != self.sha256:
+            raise AlteredFileError(f"the stored file {self.path} no longer has its SHA-256")
+        return content
+
+
+class Work(models.Model):
+    """Background work is a row first and a message second, so a lost message loses nothing."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Failed")
+
+    kind = models.CharField(max_length=60)
+    arguments = models.JSONField(default=dict)
+    key = models.CharField(max_length=200, db_index=True)
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    attempts = models.PositiveIntegerField(default=0)
+    # When waiting work may start, or when running work is given up for lost.
+    due_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(default=timezone.now)
+    error = models.JSONField(null=True, blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["state", "due_at"])]
+
+    def __str__(self) -> str:
+        return self.key
+
+
+class RateWindow(models.Model):
+    key = models.CharField(primary_key=True, max_length=64)
+    count = models.PositiveIntegerField(default=0)
+    ends_at = models.DateTimeField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.key

@@ -1,0 +1,37 @@
+"""What Celery's own processes do in production, as threads of the single-machine server."""
+
+import logging
+import threading
+import time
+
+from django.conf import settings
+from django.db import close_old_connections
+
+from lims.celery import app
+from lims.core.work import resume_interrupted_work, sweep
+
+logger = logging.getLogger(__name__)
+
+
+def start_background_threads() -> None:
+    # With Redis, other workers may be running, and only an expired lease shows that one died.
+    if not settings.REDIS_URL:
+        resume_interrupted_work()
+    for target in (_work, _keep_time):
+        threading.Thread(target=target, name=target.__name__, daemon=True).start()
+
+
+def _work() -> None:
+    # WorkController, unlike Worker, installs no signal handlers and so can run in a thread.
+    quiet = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
+    app.WorkController(pool="solo", concurrency=1, **quiet).start()
+
+
+def _keep_time() -> None:
+    while True:
+        try:
+            close_old_connections()
+            sweep()
+        except Exception:
+            logger.exception("The sweep failed, and will run again")
+        time.sleep(settings.SWEEP_SECONDS)

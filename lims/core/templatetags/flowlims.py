@@ -1,0 +1,63 @@
+"""Tags and filters that every template has."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import template
+from django.template.loader import render_to_string
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language
+
+from calibration.core.report import Block, Plot, Table, fixed, significant
+from calibration.core.text import Text
+from certificates.notation import with_subscripts
+from certificates.plots import plot_svg
+from lims.core.language import local
+from lims.core.slots import PANELS
+
+register = template.Library()
+register.filter("fixed", fixed)
+register.filter("significant", significant)
+
+
+@register.filter(name="local")
+def in_own_language(value: object) -> str:
+    """The engine writes q_max for a subscript. A plain str may be a user's, and stays as it is."""
+    return mark_safe(with_subscripts(local(value))) if isinstance(value, Text) else local(value)
+
+
+@register.simple_tag(takes_context=True)
+def slot(context: template.RequestContext, name: str, subject: Any = None) -> SafeString:
+    parts = []
+    for _, template_name, function in PANELS[name]:
+        values = function(context["request"], subject)
+        if values is not None:
+            parts.append(render_to_string(template_name, values, context["request"]))
+    return mark_safe("".join(parts))
+
+
+@register.inclusion_tag("core/blocks.html")
+def blocks(report: Sequence[Block], linked: bool = False) -> dict[str, Any]:
+    """Draw report blocks. With `linked`, a row leads to its budget on the same page."""
+    return {"report": report, "linked": linked}
+
+
+@register.simple_tag
+def plot(block: Plot) -> SafeString:
+    return mark_safe(plot_svg(block, get_language()))
+
+
+@register.filter
+def with_columns(cells: Sequence[Any], table: Table) -> list[tuple[Any, Any]]:
+    return list(zip(cells, table.columns, strict=True))
+
+
+@register.filter
+def has_statements(table: Table) -> bool:
+    return any(row.statement is not None for row in table.rows)
+
+
+@register.inclusion_tag("core/badge.html")
+def badge(label: str, tone: str = "secondary") -> dict[str, str]:
+    """`tone` is a Bootstrap colour: success, warning, danger, info, primary or secondary."""
+    return {"label": label, "tone": tone}

@@ -1,0 +1,1 @@
+"""The demonstration laboratory. Everything in it is invented."""

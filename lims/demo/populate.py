@@ -1,0 +1,97 @@
+"""The demonstration's story. An app adds its own part with `populate(lab)` in a `demo` module."""
+
+import datetime
+from importlib import import_module
+
+from django.apps import apps
+from django.utils.module_loading import module_has_submodule
+
+from calibration.core.paths import matching, set_at, value_at
+from calibration.registry import KEYS, get_procedure
+from lims.accounts.models import User
+from lims.clients.models import Client
+from lims.core.locking import writing
+from lims.core.work import run_due_work
+from lims.demo.builder import PASSWORD, DemoLab
+from lims.jobs.models import State
+from lims.jobs.readings import Change, change_readings
+from lims.jobs.services import cancel_job, open_job
+from lims.jobs.signing import return_job
+
+_CLIENTS = (
+    ("示范水务公司（虚构）", "Example Waterworks (invented)", "zh-hans"),
+    ("示范燃气公司（虚构）", "Example Gas Company (invented)", "zh-hans"),
+    ("示范热电厂（虚构）", "Example Power Plant (invented)", "en"),
+)
+# What the job of each procedure, in the registry's order, has come to.
+_STATES = (
+    State.CALIBRATED,
+    State.ISSUED,
+    State.ISSUED,
+    State.VERIFIED,
+    State.IN_PROGRESS,
+    State.ISSUED,
+    State.ISSUED,
+    State.CALIBRATED,
+)
+
+
+def populate() -> None:
+    # One transaction: a start that is interrupted leaves no half of a laboratory.
+    with writing():
+        lab = DemoLab()
+        clients = [
+            lab.client(name, name_en=name_en, language=language, address_en="8 Riverside Road")
+            for name, name_en, language in _CLIENTS
+        ]
+        lab.customer("customer", clients[0], name="客户联系人 Customer")
+        _four_years_of_one_meter(lab, clients[0])
+        _a_job_of_each_procedure(lab, clients)
+        _unfinished_business(lab, clients[1])
+        for app in apps.get_app_configs():
+            if app.name.startswith("lims.") and module_has_submodule(app.module, "demo"):
+                import_module(f"{app.name}.demo").populate(lab)
+        run_due_work()
+        # Left for the worker, so that a visitor can watch a certificate being issued.
+        lab.job(lab.instrument(client=clients[0]), State.APPROVED)
+
+
+def logins() -> str:
+    people = User.objects.filter(is_active=True).exclude(kind=User.Kind.INTEGRATION).order_by("pk")
+    return f"Log in as {', '.join(user.username for user in people)}.\nThe password is {PASSWORD}"
+
+
+def _four_years_of_one_meter(lab: DemoLab, client: Client) -> None:
+    meter = lab.instrument(client=client, location="一号泵房 Pump house 1")
+    for months, drift in ((47, 1.0), (35, 0.9981), (23, 0.9969), (11, 0.9948)):
+        record = get_procedure(meter.procedure).example()
+        for path in list(matching(record, "points.*.runs.*.dp_kpa")):
+            set_at(record, path, f"{value_at(record, path) * drift:.4f}")
+        lab.job(meter, State.ISSUED, record, calibrated_on=lab.months_ago(months))
+
+
+def _a_job_of_each_procedure(lab: DemoLab, clients: list[Client]) -> None:
+    for index, key in enumerate(KEYS):
+        client = clients[1 if key.startswith("gas") else 2 if key.startswith("dp") else 0]
+        lab.job(
+            lab.instrument(key, client=client),
+            _STATES[index % len(_STATES)],
+            calibrated_on=lab.today - datetime.timedelta(days=index + 1),
+            due_on=lab.today + datetime.timedelta(days=6 - index),
+            decision_rule="jjf-1094" if key.startswith("gas") else "",
+        )
+
+
+def _unfinished_business(lab: DemoLab, client: Client) -> None:
+    reception, calibrator = lab.users["reception"], lab.users["calibrator"]
+    schedule = {"received_on": lab.today, "due_on": lab.months_ago(-1), "assignee": calibrator}
+    open_job(reception, lab.instrument(client=client), schedule)
+
+    returned = lab.job(lab.instrument(client=client), State.CALIBRATED)
+    return_job(lab.users["verifier"], returned, "请核对环境温度。Check the ambient temperature.")
+    path = "environment.temperature_c"
+    slip = Change(path, value_at(returned.record, path), "20.6", "抄写错误 Copying slip")
+    change_readings(calibrator, returned, [slip])
+
+    cancelled = open_job(reception, lab.instrument(client=client), schedule)
+    cancel_job(reception, cancelled, "客户取回。The client took it back.")

@@ -1,0 +1,125 @@
+import datetime
+from collections.abc import Iterable
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.registry import get_procedure
+from lims.clients.models import Client
+from lims.core.language import bilingual, local
+from lims.core.models import AppendOnly, Registered
+from lims.core.procedures import procedure_choices
+
+
+class Instrument(Registered):
+    client = models.ForeignKey(
+        Client, models.PROTECT, related_name="instruments", verbose_name=_("Client")
+    )
+    procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
+    name = models.CharField(_("Name"), max_length=200)
+    name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
+    manufacturer = models.CharField(_("Manufacturer"), max_length=200, blank=True)
+    model = models.CharField(_("Model"), max_length=100, blank=True)
+    serial = models.CharField(_("Serial number"), max_length=100)
+    location = models.CharField(_("Installed at"), max_length=200, blank=True)
+    interval_months = models.PositiveSmallIntegerField(
+        _("Interval, months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(240)],
+        help_text=_("Leave it empty for the procedure's default."),
+    )
+    earlier_calibration_on = models.DateField(
+        _("Last calibrated elsewhere"),
+        null=True,
+        blank=True,
+        help_text=_("Reminders count from this day until a certificate is issued here."),
+    )
+    is_retired = models.BooleanField(
+        _("Retired"), default=False, help_text=_("It gets no reminders and no new jobs.")
+    )
+    notes = models.TextField(_("Notes"), max_length=2000, blank=True)
+    # The record's kept fields, with which the next job starts.
+    setup = models.JSONField(default=dict, blank=True, editable=False)
+    # From its newest valid certificate.
+    certified_on = models.DateField(_("Last calibrated"), null=True, blank=True, editable=False)
+    certified_until = models.DateField(_("Valid until"), null=True, blank=True, editable=False)
+    due_on = models.DateField(_("Due"), null=True, blank=True, editable=False)
+
+    class Meta(Registered.Meta):
+        verbose_name = _("Instrument")
+        constraints = [
+            *Registered.Meta.constraints,
+            models.UniqueConstraint(
+                fields=["client", "serial", "manufacturer", "model"],
+                name="instrument_once_per_client",
+                violation_error_message=_("This client already has that instrument."),
+            ),
+        ]
+        indexes = [models.Index(fields=["due_on", "id"]), models.Index(fields=["serial", "id"])]
+
+    def __str__(self) -> str:
+        return f"{self.local_name} {self.serial}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.due_on = self.next_due()
+        super().save(*args, **kwargs)
+
+    def get_absolute_url(self) -> str:
+        return reverse("instruments:detail", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.earlier_calibration_on and self.earlier_calibration_on > timezone.localdate():
+            raise ValidationError({"earlier_calibration_on": _("This is in the future.")})
+
+    def search_words(self) -> Iterable[str]:
+        own = self.serial, self.name, self.name_en, self.model, self.manufacturer, self.location
+        return *own, self.external_id, self.client.name, self.client.name_en
+
+    @property
+    def local_name(self) -> str:
+        return local(bilingual(self.name, self.name_en))
+
+    @property
+    def interval(self) -> int | None:
+        return self.interval_months or get_procedure(self.procedure).interval_months
+
+    @property
+    def last_calibrated_on(self) -> datetime.date | None:
+        return max(filter(None, (self.certified_on, self.earlier_calibration_on)), default=None)
+
+    @property
+    def is_overdue(self) -> bool:
+        return self.due_on is not None and self.due_on < timezone.localdate()
+
+    def next_due(self) -> datetime.date | None:
+        """The interval after the last calibration, and never after a verification's validity."""
+        last = self.last_calibrated_on
+        if self.is_retired or last is None:
+            return None
+        limits = [
+            last + relativedelta(months=self.interval) if self.interval else None,
+            self.certified_until if last == self.certified_on else None,
+        ]
+        return min(filter(None, limits), default=None)
+
+
+class SetupChange(AppendOnly):
+    """A kept field that a job found different from the job before."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="setup_changes")
+    procedure = models.CharField(max_length=60)
+    job_number = models.CharField(max_length=40)
+    changed_on = models.DateField()
+    path = models.CharField(max_length=200)
+    old = models.TextField(blank=True)
+    new = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.path}: {self.old} → {self.new}"

@@ -1,0 +1,97 @@
+from datetime import timedelta
+from functools import partial
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibration.core.paths import leaves
+from calibration.registry import get_procedure
+from lims.core.access import Permission, Request, allow
+from lims.core.forms import bind, form_page, picker_options
+from lims.core.lists import Button, Column, Filter, Listing, own_page
+from lims.core.procedures import entered_value, procedure_choices
+from lims.instruments import services
+from lims.instruments.forms import InstrumentForm
+from lims.instruments.models import Instrument
+
+
+def _by_due(rows: QuerySet[Instrument], when: str) -> QuerySet[Instrument]:
+    today = timezone.localdate()
+    lookups: dict[str, dict[str, Any]] = {
+        "overdue": {"due_on__lt": today},
+        "soon": {"due_on__range": (today, today + timedelta(days=60))},
+        "retired": {"is_retired": True},
+    }
+    return rows.filter(**lookups[when])
+
+
+@allow(Permission.VIEW)
+def instrument_list(request: Request) -> HttpResponseBase:
+    due = [("overdue", _("Overdue")), ("soon", _("Within 60 days")), ("retired", _("Retired"))]
+    return Listing(
+        title=_("Instruments"),
+        rows=Instrument.objects.select_related("client").defer("setup"),
+        columns=[
+            Column(_("Serial number"), "serial", sort="serial", link=own_page),
+            Column(_("Name"), "local_name"),
+            Column(_("Model"), "model"),
+            Column(_("Client"), "client"),
+            Column(_("Procedure"), "get_procedure_display"),
+            Column(_("Due"), "due_on", sort="due_on", tone=lambda row: "danger" * row.is_overdue),
+        ],
+        filters=[
+            Filter("procedure", _("Procedure"), "procedure", procedure_choices()),
+            Filter("due", _("Due"), _by_due, due),
+            Filter("client", _("Client"), "client"),
+        ],
+        empty=_("No instruments yet. Add one, or import your register."),
+        buttons=[Button(_("Add an instrument"), reverse("instruments:add"))],
+    ).respond(request)
+
+
+@allow(Permission.VIEW)
+def options(request: Request) -> HttpResponse:
+    return picker_options(request, Instrument.objects.filter(is_retired=False))
+
+
+@allow(Permission.VIEW)
+def detail(request: Request, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument.objects.select_related("client"), pk=pk)
+    root = get_procedure(instrument.procedure).outline
+    order = {path: place for place, (path, _node) in enumerate(root.walk())}
+    kept = sorted(leaves(instrument.setup), key=lambda leaf: order.get(_pattern(leaf[0]), 0))
+    changes = []
+    for change in instrument.setup_changes.order_by("-pk")[:200]:
+        then = get_procedure(change.procedure).outline
+        old, new = (entered_value(then, change.path, each) for each in (change.old, change.new))
+        changes.append((change, then.locate(change.path), old, new))
+    context = {
+        "title": instrument,
+        "instrument": instrument,
+        "setup": [(root.locate(p), entered_value(root, p, v)) for p, v in kept if root.find(p)],
+        "setup_changes": changes,
+    }
+    return render(request, "instruments/detail.html", context)
+
+
+def _pattern(path: str) -> str:
+    return ".".join("*" if key.isdigit() else key for key in path.split("."))
+
+
+@allow(Permission.EDIT)
+def edit(request: Request, pk: int | None = None) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk) if pk else Instrument()
+    initial = {} if pk else {"client": request.GET.get("client")}
+    return form_page(
+        request,
+        bind(request, InstrumentForm, instance=instrument, initial=initial),
+        partial(services.save_instrument, request.user, instrument),
+        title=_("Edit %(name)s") % {"name": instrument} if pk else _("Add an instrument"),
+        back=instrument.get_absolute_url() if pk else reverse("instruments:list"),
+    )

@@ -1,0 +1,164 @@
+"""From an approved job to its one certificate. Every stage can be run again after a crash."""
+
+import json
+import secrets
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils import timezone, translation
+from django.utils.translation import gettext_lazy as _
+
+from calibration.core.text import Text
+from certificates.dcc import write_dcc
+from certificates.glyphs import check_glyphs
+from certificates.seal import SealKey, seal
+from certificates.snapshot import Signed, Snapshot
+from lims.audit.log import Action
+from lims.core.events import certificate_issued
+from lims.core.files import store
+from lims.core.hashing import canonical_json, sha256
+from lims.core.locking import writing
+from lims.core.models import Counter, StoredFile
+from lims.core.saving import current
+from lims.core.work import GiveUp
+from lims.issued import consequences
+from lims.issued.models import Certificate, Reservation
+from lims.jobs.models import Job, State
+from lims.jobs.signing import take_step
+from lims.jobs.workflow import Step, content_obstacles
+from lims.laboratory.documents import assets_for
+from lims.laboratory.models import the_laboratory
+from lims.laboratory.services import seal_key
+
+NUMBERED = Action("job.numbered", _("Certificate number taken"))
+JOB_ISSUED = Action("job.issued", _("Certificate issued"))
+ISSUED = Action("certificate.issued", _("Issued"))
+
+
+def issue_certificate(job_id: int) -> None:
+    """Raises DocumentError or GiveUp where a person must act first."""
+    job = Job.objects.get(pk=job_id)
+    if job.state != State.APPROVED or job.signed_content is None:
+        return
+    content, signatures = job.signed_content.content, list(job.standing_signatures())
+    assets = assets_for(content.laboratory, [signature.image for signature in signatures])
+    key = seal_key()
+    # What is known to stop the rendering is found before a number is spent on it.
+    from certificates.pdf import render_certificate, render_original_record
+
+    printed = [the_laboratory().certificate_prefix, *(s.name + s.title for s in signatures)]
+    check_glyphs(content, assets, printed)
+    reservation = _reserve(job, key)
+    if reservation is None:
+        return
+    snapshot = Snapshot.model_validate(json.loads(reservation.snapshot_json))
+    dcc = write_dcc(snapshot)
+    documents = {
+        "pdf": (seal(render_certificate(snapshot, assets, dcc), key), ".pdf"),
+        "original_record": (seal(render_original_record(snapshot, assets), key), "-record.pdf"),
+        "dcc": (dcc, ".xml"),
+    }
+    files = {
+        name: store(data, f"{snapshot.number}{ending}")
+        for name, (data, ending) in documents.items()
+    }
+    _publish(job, reservation, snapshot, files)
+
+
+def certificate_facts(certificate: Certificate) -> dict[str, object]:
+    """What the audit chain vouches for."""
+    return {
+        "number": certificate.number,
+        "job": certificate.job_id,
+        "client": certificate.client_id,
+        "snapshot": sha256(certificate.snapshot_json),
+        "pdf": certificate.pdf.sha256,
+        "original_record": certificate.original_record.sha256,
+        "dcc": certificate.dcc.sha256,
+    }
+
+
+def _reserve(seen: Job, key: SealKey) -> Reservation | None:
+    with writing():
+        job = current(seen)
+        if job.state != State.APPROVED or job.round != seen.round or job.signed_content is None:
+            return None
+        if job.certificate_number:
+            return Reservation.objects.get(job=job)
+        if content_obstacles(job, None):
+            raise GiveUp(Text(_obstacles_in(job, "en"), _obstacles_in(job, "zh-hans")))
+        now = timezone.localtime().replace(microsecond=0)
+        series = f"{the_laboratory().certificate_prefix}{now.year}"
+        job.certificate_number = f"{series}-{Counter.take(f'certificate {series}'):05d}"
+        job.save()
+        token = secrets.token_urlsafe(16)
+        snapshot = Snapshot(
+            content=job.signed_content.content,
+            number=job.certificate_number,
+            issued_at=now,
+            verification_url=settings.PUBLIC_URL + reverse("issued:verify", args=[token]),
+            self_signed_seal=key.self_signed,
+            signatures=_signed(job),
+        )
+        # The content goes in as it was signed, even if this release would write it otherwise.
+        stored = snapshot.model_dump(mode="json") | {"content": json.loads(job.signed_content.text)}
+        NUMBERED.record(None, job, number=job.certificate_number)
+        return Reservation.objects.create(
+            job=job, token=token, snapshot_json=canonical_json(stored)
+        )
+
+
+def _obstacles_in(job: Job, language: str) -> str:
+    with translation.override(language):
+        return " ".join(content_obstacles(job, None))
+
+
+def _signed(job: Job) -> list[Signed]:
+    return [
+        Signed.model_validate(
+            {
+                "role": signature.role,
+                "name": signature.name,
+                "title": signature.title,
+                "signed_at": timezone.localtime(signature.signed_at),
+                "content_hash": signature.content_id,
+                "image": signature.image,
+            }
+        )
+        for signature in job.standing_signatures()
+    ]
+
+
+def _publish(
+    job: Job, reservation: Reservation, snapshot: Snapshot, files: dict[str, StoredFile]
+) -> None:
+    with writing():
+        job = current(job)
+        if job.state != State.APPROVED:
+            return
+        certificate = Certificate(
+            number=job.certificate_number,
+            token=reservation.token,
+            kind=snapshot.content.kind,
+            job=job,
+            client=job.client,
+            instrument=job.instrument,
+            calibrated_on=job.calibrated_on,  # type: ignore[misc]  # signing required it
+            valid_until=snapshot.content.valid_until,
+            issued_at=snapshot.issued_at,  # type: ignore[misc]
+            snapshot_json=reservation.snapshot_json,
+            replaces=job.amends.certificate if job.amends else None,
+            **files,
+        )
+        if certificate.replaces:
+            consequences.supersede(certificate.replaces, job.amendment_reason)
+        certificate.traceability_entry = consequences.renew_own_standard(certificate)
+        certificate.save()
+        reservation.delete()
+        ISSUED.record(None, certificate, **certificate_facts(certificate))
+        JOB_ISSUED.record(None, job, number=certificate.number)
+        take_step(None, job, Step.ISSUE)
+        consequences.update_instrument(certificate)
+        certificate_issued.send(Certificate, certificate=certificate)
+        if certificate.replaces:
+            consequences.announce_revocation(certificate.replaces)

@@ -1,0 +1,15 @@
+from django.urls import path
+
+from lims.issued import verification, views
+
+app_name = "issued"
+urlpatterns = [
+    path("certificates/", views.certificate_list, name="list"),
+    path("certificates/<int:pk>/", views.detail, name="detail"),
+    path("certificates/<int:pk>/files/<slug:name>/", views.document, name="document"),
+    path("certificates/<int:pk>/amend/", views.amend, name="amend"),
+    path("certificates/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
+    path("jobs/<int:pk>/issue/progress/", views.progress, name="progress"),
+    path("jobs/<int:pk>/issue/retry/", views.retry, name="retry"),
+    path("verify/<slug:token>/", verification.verify, name="verify"),
+]

@@ -1,0 +1,115 @@
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from lims.core.access import Permission, Request, allow
+from lims.core.files import download
+from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.lists import Column, Filter, Listing, own_page
+from lims.core.services import retry_work
+from lims.issued import services
+from lims.issued.models import Certificate, CertificateQuerySet, Status
+from lims.issued.tasks import issue
+from lims.jobs.models import Job, State
+
+
+@allow(Permission.VIEW)
+def certificate_list(request: Request) -> HttpResponseBase:
+    return Listing(
+        title=_("Certificates"),
+        rows=Certificate.objects.for_lists(),
+        columns=[
+            Column(_("Certificate number"), "number", sort="number", link=own_page),
+            Column(_("Document"), "get_kind_display"),
+            Column(_("Instrument"), "instrument"),
+            Column(_("Client"), "client"),
+            Column(_("Date of calibration"), "calibrated_on", sort="calibrated_on"),
+            Column(_("Status"), "status.label", tone=lambda row: row.tone),
+        ],
+        filters=[
+            Filter("status", _("Status"), CertificateQuerySet.with_status, Status.choices),  # type: ignore[arg-type]
+            Filter("kind", _("Document"), "kind", Certificate.Kind.choices),
+            Filter("client", _("Client"), "client"),
+        ],
+        empty=_("A certificate appears here once its job has all three signatures."),
+    ).respond(request)
+
+
+@allow(Permission.VIEW)
+def detail(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    context = {
+        "title": certificate.number,
+        "certificate": certificate,
+        "snapshot": certificate.snapshot,
+        "amendment": services.amendment_of(certificate),
+    }
+    return render(request, "issued/detail.html", context)
+
+
+@allow(Permission.VIEW)
+def document(request: Request, pk: int, name: str) -> HttpResponse:
+    stored = get_object_or_404(Certificate, pk=pk).document(name)
+    if stored is None:
+        raise Http404
+    return download(stored)
+
+
+@allow(Permission.SIGN)
+def amend(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        lambda values: services.amend_certificate(request.user, certificate, values["reason"]),
+        title=_("Amend %(number)s") % {"number": certificate},
+        intro=_(
+            "This opens an unsigned copy of the job, which needs all three signatures. "
+            "The new certificate prints this reason and what changed."
+        ),
+        submit=_("Start the amendment"),
+        back=certificate.get_absolute_url(),
+    )
+
+
+@allow(Permission.MANAGE_QUALITY)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    certificate = get_object_or_404(Certificate, pk=pk)
+
+    def act(values: dict[str, Any]) -> Certificate:
+        services.withdraw_certificate(request.user, certificate, values["reason"])
+        return certificate
+
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        act,
+        title=_("Withdraw %(number)s") % {"number": certificate},
+        intro=_("This cannot be undone. Its QR page will say so, and the client sees the reason."),
+        submit=_("Withdraw"),
+        danger=True,
+        back=certificate.get_absolute_url(),
+    )
+
+
+@allow(Permission.VIEW)
+def progress(request: Request, pk: int) -> HttpResponse:
+    """Polled by an approved job's page."""
+    job = get_object_or_404(Job, pk=pk)
+    work = issue.latest(job_id=job.pk)
+    under_way = job.state == State.APPROVED and work is not None and work.error is None
+    return HttpResponse(status=204) if under_way else HttpResponseClientRefresh()
+
+
+@allow(Permission.EDIT)
+@require_POST
+def retry(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    if work := issue.latest(job_id=job.pk):
+        retry_work(request.user, work)
+    return redirect(job)

@@ -1,0 +1,71 @@
+"""What a replacement certificate says has changed."""
+
+from collections.abc import Iterator
+
+from calibration.core.outline import Node
+from calibration.core.paths import differences
+from calibration.core.report import DASH, Cell
+from calibration.core.statements import statements
+from calibration.core.text import Text
+from calibration.layout import RULES
+from certificates.snapshot import Change, Content
+from lims.core.procedures import entered_text
+
+_RESULT = Text("{quantity} at {label}", "{label} {quantity}")
+_UNCERTAINTY = Text("U at {label}, %", "{label} 扩展不确定度，%")
+
+
+def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
+    before, after = dict(_printed(old)), dict(_printed(new))
+    changes = [
+        Change(what=what, old=before.get(what) or DASH, new=after.get(what) or DASH)
+        for what in before | after
+        if before.get(what) != after.get(what)
+    ]
+    return changes + [
+        Change(
+            what=root.locate(path),
+            old=entered_text(root, path, was),
+            new=entered_text(root, path, now),
+        )
+        for path, was, now in differences(old.record, new.record)
+        if not path.startswith("identity.")
+    ]
+
+
+def _printed(content: Content) -> Iterator[tuple[Text, Cell]]:
+    """What the certificate prints besides its readings, by name."""
+    rule = content.options.decision_rule
+    yield Text("Laboratory", "实验室"), _both(content.laboratory.name)
+    yield Text("Laboratory's address", "实验室地址"), _both(content.laboratory.address)
+    yield Text("Client", "委托单位"), _both(content.client.name)
+    yield Text("Client's address", "客户地址"), _both(content.client.address)
+    yield Text("Instrument", "器具名称"), _both(content.instrument.name)
+    yield Text("Manufacturer", "制造厂商"), content.instrument.manufacturer
+    yield Text("Model", "规格型号"), content.instrument.model
+    yield Text("Serial number", "出厂编号"), content.instrument.serial
+    yield Text("Place of calibration", "校准地点"), content.place
+    yield Text("Date received", "接收日期"), str(content.received_on or "")
+    yield Text("Date of calibration", "校准日期"), str(content.calibrated_on or "")
+    yield Text("Valid until", "有效期至"), str(content.valid_until or "")
+    yield Text("Interval, months", "复校间隔，月"), str(content.interval_months or "")
+    yield Text("Decision rule", "判定规则"), RULES[rule] if rule else ""
+    yield Text("Justification of deviations", "偏离说明"), content.justification
+    yield Text("Accreditation mark", "认可标识"), Text("Yes", "有") if content.accredited else ""
+    used = (f"{each.serial} ({each.certificate_number})" for each in content.standards)
+    yield Text("Standards", "标准器"), ", ".join(used)
+    if content.verdict:
+        passed = content.verdict.passed
+        yield (
+            Text("Verdict", "检定结论"),
+            Text("Pass", "合格") if passed else Text("Fail", "不合格"),
+        )
+    for _, statement in statements(content.result):
+        measurand, printed = statement.measurand, statement.printed
+        result = _RESULT.format(quantity=measurand.quantity, label=measurand.label)
+        yield result, f"{printed.value} {measurand.unit}".strip()
+        yield _UNCERTAINTY.format(label=measurand.label), printed.expanded_uncertainty_percent
+
+
+def _both(name: Text) -> str:
+    return " / ".join(dict.fromkeys((name.zh, name.en)))

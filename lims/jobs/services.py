@@ -1,0 +1,158 @@
+"""Opening, describing and cancelling jobs. See also `readings` and `signing`."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.drafts import new_draft
+from calibration.registry import current_procedures
+from lims.accounts.models import User
+from lims.audit.log import Action
+from lims.core.access import Permission, require
+from lims.core.errors import Invalid, Refusal, require_reason
+from lims.core.events import job_state_changed
+from lims.core.files import store
+from lims.core.hashing import sha256
+from lims.core.locking import writing
+from lims.core.models import Counter
+from lims.core.saving import CHANGED, check_entry, current, save_entry
+from lims.instruments.models import Instrument
+from lims.jobs.models import Attachment, Job, JobStandard, State
+from lims.jobs.readings import sync_standards
+from lims.jobs.signing import take_step
+from lims.jobs.tasks import calculate_job
+from lims.jobs.workflow import Step, obstacles, refuse_if_any
+from lims.standards.models import Standard
+
+CANCELLED = Action("job.cancelled", _("Cancelled"))
+ATTACHED = Action("job.attached", _("File attached"))
+
+# These are not printed, so they can change after a signature.
+SCHEDULE = ("assignee", "due_on", "external_id")
+PARTICULARS = (
+    "client",
+    "received_on",
+    "calibrated_on",
+    "place",
+    "decision_rule",
+    "agreed_interval_months",
+    "justification",
+)
+
+
+def open_job(actor: User, instrument: Instrument, values: Mapping[str, Any] | None = None) -> Job:
+    """`values` are of SCHEDULE and PARTICULARS, and `procedure` if not the instrument's own."""
+    require(actor, Permission.EDIT)
+    values = dict(values or {})
+    with writing():
+        instrument = current(instrument)
+        if instrument.is_retired:
+            raise Invalid(_("This instrument is retired."), field="instrument")
+        procedure = current_procedures().get(values.pop("procedure", "") or instrument.procedure)
+        if procedure is None:
+            raise Invalid(_("There is no such procedure."), field="procedure")
+        job = Job(
+            client=instrument.client,
+            instrument=instrument,
+            procedure=procedure.key,
+            edition=procedure.specification.edition,
+            record=new_draft(procedure, instrument.setup),
+        )
+        return _start(actor, job, _only_editable(values))
+
+
+def open_amendment(actor: User, original: Job, reason: str) -> Job:
+    """An unsigned copy of an issued job. The caller has checked its certificate."""
+    job = Job(amends=original, amendment_reason=reason)
+    for name in ("instrument", "procedure", "edition", "record", *PARTICULARS):
+        setattr(job, name, getattr(original, name))
+    with writing():
+        job = _start(actor, job, {})
+        JobStandard.objects.bulk_create(
+            JobStandard(job=job, standard_id=use.standard_id)
+            for use in original.uses.filter(path="").order_by("pk")
+        )
+    return job
+
+
+def update_job(
+    actor: User,
+    job: Job,
+    values: Mapping[str, Any],
+    other_standards: Iterable[Standard] | None = None,
+) -> Job:
+    """`other_standards` are those used besides the ones that the record names."""
+    require(actor, Permission.EDIT)
+    with writing():
+        job = current(job)
+        changed = {name: v for name, v in _only_editable(values).items() if getattr(job, name) != v}
+        if set(changed) - set(SCHEDULE) or other_standards is not None:
+            refuse_if_any(obstacles(actor, job, Step.EDIT))
+        elif set(changed) - {"external_id"} and not job.is_open:
+            raise Refusal(_("This job is closed."))
+        job = save_entry(actor, job, changed)
+        if other_standards is not None:
+            _set_other_standards(actor, job, list(other_standards))
+        if job.state == State.IN_PROGRESS:
+            calculate_job.enqueue(job_id=job.pk)
+    return job
+
+
+def cancel_job(actor: User, job: Job, reason: str) -> Job:
+    require(actor, Permission.EDIT)
+    require_reason(reason)
+    with writing():
+        job = current(job)
+        refuse_if_any(obstacles(actor, job, Step.CANCEL))
+        CANCELLED.record(actor, job, reason=reason)
+        take_step(actor, job, Step.CANCEL)
+    return job
+
+
+def attach_file(
+    actor: User, job: Job, content: bytes, name: str, kind: str, caption: str = ""
+) -> Attachment:
+    """The same file attached again is the same attachment."""
+    require(actor, Permission.EDIT)
+    if not content:
+        raise Invalid(_("The file is empty."), field="file")
+    with writing():
+        job = current(job)
+        refuse_if_any(obstacles(actor, job, Step.EDIT))
+        if twin := job.attachments.filter(file__sha256=sha256(content), kind=kind).first():
+            return twin
+        file = store(content, name)
+        attachment = Attachment(job=job, file=file, kind=kind, caption=caption, user=actor)
+        check_entry(attachment)
+        attachment.save()
+        ATTACHED.record(actor, job, name=file.name, sha256=file.sha256)
+    return attachment
+
+
+def _only_editable(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    if unknown := set(values) - {*SCHEDULE, *PARTICULARS}:
+        raise Invalid(_("This cannot be set."), field=min(unknown))
+    return values
+
+
+def _start(actor: User, job: Job, values: Mapping[str, Any]) -> Job:
+    series = f"J{timezone.localdate().year}"
+    job.number = f"{series}-{Counter.take(f'job {series}'):05d}"
+    job = save_entry(actor, job, values)
+    sync_standards(job)
+    job_state_changed.send(Job, job=job, previous=None, actor=actor)
+    return job
+
+
+def _set_other_standards(actor: User, job: Job, standards: list[Standard]) -> None:
+    uses = job.uses.filter(path="")
+    before = [use.standard for use in uses.select_related("standard")]
+    if set(before) == set(standards):
+        return
+    uses.delete()
+    JobStandard.objects.bulk_create(JobStandard(job=job, standard=each) for each in standards)
+    job.save()
+    serials = [[each.serial for each in listed] for listed in (before, standards)]
+    CHANGED.record(actor, job, changes={"standards": serials})

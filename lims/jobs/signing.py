@@ -1,0 +1,115 @@
+"""The three signatures, and the return that voids them."""
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.models import User
+from lims.audit.log import Action
+from lims.core.access import Permission, require
+from lims.core.errors import Refusal, require_reason
+from lims.core.events import job_state_changed
+from lims.core.locking import writing
+from lims.core.saving import current
+from lims.jobs.equipment import equip
+from lims.jobs.evaluation import current_evaluation
+from lims.jobs.models import Evaluation, Job, Signature, SignedContent
+from lims.jobs.tasks import calculate_job
+from lims.jobs.workflow import (
+    SIGNER_OF,
+    TRANSITIONS,
+    Step,
+    content_obstacles,
+    obstacles,
+    refuse_if_any,
+)
+from lims.security.identity import confirm_identity
+
+SIGNED = {
+    Step.CALIBRATE: Action("job.calibrated", _("Signed by the calibrator")),
+    Step.VERIFY: Action("job.verified", _("Signed by the verifier")),
+    Step.APPROVE: Action("job.approved", _("Signed by the approver")),
+}
+RETURNED = Action("job.returned", _("Returned; signatures void"))
+
+
+def sign_job(
+    actor: User, job: Job, step: Step, content_hash: str, password: str, code: str = ""
+) -> Job:
+    """`content_hash` is that of the content on the page that the signer read."""
+    require(actor, Permission.SIGN)
+    confirm_identity(actor, password, code)
+    return record_signature(actor, job, step, content_hash)
+
+
+def record_signature(signer: User, job: Job, step: Step, content_hash: str) -> Job:
+    """All of signing but the proof of identity, which the caller has."""
+    with writing():
+        job, signer = current(job), current(signer)
+        refuse_if_any(obstacles(signer, job, step))
+        evaluation = current_evaluation(job)
+        if evaluation is None or evaluation.hash != content_hash:
+            raise Refusal(_("The job changed after you opened it. Read it again, and then sign."))
+        refuse_if_any(content_obstacles(job, evaluation))
+        if step is Step.CALIBRATE:
+            _freeze(job, evaluation)
+        signature = Signature.objects.create(
+            job=job,
+            round=job.round,
+            role=SIGNER_OF[step],
+            user=signer,
+            name=str(signer),
+            title=signer.title,
+            image=signer.signature_image.sha256 if signer.signature_image else "",
+            content_id=content_hash,
+        )
+        SIGNED[step].record(signer, job, **signature_facts(signature))
+        take_step(signer, job, step)
+    return job
+
+
+def signature_facts(signature: Signature) -> dict[str, object]:
+    """What the audit chain vouches for."""
+    return {
+        "signature": signature.pk,
+        "round": signature.round,
+        "role": str(signature.role),
+        "name": signature.name,
+        "title": signature.title,
+        "signed_at": f"{signature.signed_at.timestamp():.6f}",
+        "content_hash": signature.content_id,
+    }
+
+
+def return_job(actor: User, job: Job, reason: str) -> Job:
+    require(actor, Permission.SIGN)
+    require_reason(reason)
+    with writing():
+        job = current(job)
+        refuse_if_any(obstacles(actor, job, Step.RETURN))
+        RETURNED.record(actor, job, reason=reason, round=job.round)
+        job.round += 1
+        job.signed_content, job.return_reason = None, reason
+        job.uses.update(entry=None)
+        take_step(actor, job, Step.RETURN)
+        calculate_job.enqueue(job_id=job.pk)
+    return job
+
+
+def take_step(actor: User | None, job: Job, step: Step) -> None:
+    """Inside the lock, once the guards have passed."""
+    previous, job.state = job.state, TRANSITIONS[job.state, step]
+    if not job.is_open:
+        job.closed_at = timezone.now()
+    job.save()
+    job_state_changed.send(Job, job=job, previous=previous, actor=actor)
+
+
+def _freeze(job: Job, evaluation: Evaluation) -> None:
+    """From here on the job says what the calibrator saw, whatever the registers come to say."""
+    job.signed_content, _created = SignedContent.objects.get_or_create(
+        hash=evaluation.hash, defaults={"text": evaluation.text}
+    )
+    job.return_reason = ""
+    for standard_id, entry in equip(job).entries.items():
+        job.uses.filter(standard=standard_id).update(entry=entry)
+    Evaluation.objects.filter(job=job).delete()

@@ -1,0 +1,22 @@
+from django.utils.translation import gettext_lazy as _
+
+from lims.core.models import Work
+from lims.core.work import background
+from lims.jobs.evaluation import evaluate_job
+from lims.jobs.models import Job
+
+
+@background("jobs.calculate", _("Calculate a job"), retries=(2, 10))
+def calculate_job(job_id: int) -> None:
+    evaluate_job(job_id)
+
+
+def ensure_calculation(job: Job) -> Work:
+    """For a reader who finds the calculation stale, as it is once a standard has been renewed.
+
+    Work that failed is left for a person to retry, so that a polling page does not loop on it.
+    """
+    latest = calculate_job.latest(job_id=job.pk)
+    if latest is None or latest.state == Work.State.DONE:
+        return calculate_job.enqueue(job_id=job.pk)
+    return latest

@@ -1,0 +1,254 @@
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.views.decorators.debug import sensitive_post_parameters
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRefresh
+
+from certificates.errors import DocumentError
+from certificates.snapshot import Snapshot
+from lims.core.access import Permission, Request, allow
+from lims.core.errors import Refusal
+from lims.core.files import JPEG, PDF, PNG, content_type_of, download, read_upload, send_bytes
+from lims.core.forms import ReasonForm, bind, form_page, show_refusal
+from lims.core.language import local
+from lims.core.lists import Button, Column, Filter, Listing, own_page
+from lims.core.models import Work
+from lims.core.procedures import entered_value, procedure_choices
+from lims.core.services import retry_work
+from lims.jobs import forms, services
+from lims.jobs.evaluation import current_evaluation
+from lims.jobs.inputs import readable
+from lims.jobs.models import OPEN_STATES, Attachment, Job, ReadingChange, State
+from lims.jobs.page import job_page
+from lims.jobs.signing import return_job, sign_job
+from lims.jobs.tasks import ensure_calculation
+from lims.jobs.workflow import Step
+from lims.laboratory.documents import assets_for
+from lims.laboratory.models import the_laboratory
+
+
+def _by_state(rows: QuerySet[Job], state: str) -> QuerySet[Job]:
+    if state == "open":
+        return rows.filter(state__in=OPEN_STATES)
+    if state == "overdue":
+        return rows.filter(state__in=OPEN_STATES, due_on__lt=timezone.localdate())
+    return rows.filter(state=state)
+
+
+@allow(Permission.VIEW)
+def job_list(request: Request) -> HttpResponseBase:
+    states = [("open", _("Not finished")), ("overdue", _("Overdue")), *State.choices]
+    return Listing(
+        title=_("Jobs"),
+        rows=Job.objects.select_related("client", "instrument", "assignee").defer("record"),
+        columns=[
+            Column(_("Job"), "number", sort="number", link=own_page),
+            Column(_("Instrument"), "instrument"),
+            Column(_("Client"), "client"),
+            Column(_("Procedure"), "get_procedure_display"),
+            Column(_("Assigned to"), "assignee"),
+            Column(_("Due"), "due_on", sort="due_on", tone=lambda job: "danger" * job.is_overdue),
+            Column(_("State"), "get_state_display", sort="state", tone=lambda job: job.tone),
+        ],
+        filters=[
+            Filter("state", _("State"), _by_state, states),
+            Filter("procedure", _("Procedure"), "procedure", procedure_choices()),
+            Filter(
+                "assignee", _("Assigned to"), "assignee", [(u.pk, u) for u in forms.calibrators()]
+            ),
+            Filter("client", _("Client"), "client"),
+            Filter("instrument", _("Instrument"), "instrument"),
+        ],
+        empty=_("No jobs yet. Receive an order, or open a job for an instrument."),
+        buttons=[Button(_("Open a job"), reverse("jobs:add"))],
+    ).respond(request)
+
+
+@allow(Permission.VIEW)
+def detail(request: Request, pk: int) -> HttpResponse:
+    return job_page(request, get_object_or_404(Job, pk=pk))
+
+
+@allow(Permission.VIEW)
+def progress(request: Request, pk: int) -> HttpResponse:
+    """Polled while the calculation runs."""
+    job = get_object_or_404(Job, pk=pk)
+    if job.state != State.IN_PROGRESS or current_evaluation(job):
+        return HttpResponseClientRefresh()
+    failed = ensure_calculation(job).state == Work.State.FAILED
+    return HttpResponseClientRefresh() if failed else HttpResponse(status=204)
+
+
+@allow(Permission.EDIT)
+@require_POST
+def recalculate(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    work = ensure_calculation(job)
+    if work.state == Work.State.FAILED:
+        retry_work(request.user, work)
+    return redirect(job)
+
+
+@allow(Permission.EDIT)
+def add(request: Request) -> HttpResponse:
+    def open_job(values: dict[str, Any]) -> Job:
+        return services.open_job(request.user, values.pop("instrument"), values)
+
+    form = bind(request, forms.OpenJobForm, initial={"instrument": request.GET.get("instrument")})
+    return form_page(request, form, open_job, title=_("Open a job"), back=reverse("jobs:list"))
+
+
+@allow(Permission.EDIT)
+def edit(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+
+    def save(values: dict[str, Any]) -> Job:
+        others = values.pop("other_standards", None)
+        return services.update_job(request.user, job, values, others)
+
+    form = bind(request, forms.JobForm, instance=job)
+    form.initial["calibrated_on"] = form.initial["calibrated_on"] or timezone.localdate()
+    form.initial["place"] = form.initial["place"] or the_laboratory().address
+    title = _("Edit %(name)s") % {"name": job}
+    return form_page(request, form, save, title=title, back=job.get_absolute_url())
+
+
+@allow(Permission.ENTER_READINGS)
+def justify(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    return form_page(
+        request,
+        bind(request, forms.JustificationForm, instance=job),
+        lambda values: services.update_job(request.user, job, values),
+        title=_("Justification of deviations"),
+        back=job.get_absolute_url(),
+    )
+
+
+@allow(Permission.SIGN)
+@sensitive_post_parameters("password", "code")
+def sign(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    if request.method != "POST":
+        return redirect(job)
+    form = forms.SignForm(request.user, data=request.POST)
+    if form.is_valid():
+        values = form.cleaned_data
+        try:
+            sign_job(request.user, job, Step(values.pop("step")), **values)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+        else:
+            messages.success(request, _("Signed."))
+            return redirect(job)
+    return job_page(request, Job.objects.get(pk=pk), form)
+
+
+@allow(Permission.SIGN)
+def send_back(request: Request, pk: int) -> HttpResponse:
+    intro = _("All its signatures become void, and the calibrator sees your reason.")
+    return _reason_page(request, pk, Step.RETURN, return_job, intro)
+
+
+@allow(Permission.EDIT)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    intro = _("The job and its readings stay on record, and no certificate is issued.")
+    return _reason_page(request, pk, Step.CANCEL, services.cancel_job, intro)
+
+
+def _reason_page(request: Request, pk: int, step: Step, service: Any, intro: str) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        lambda values: service(request.user, job, values["reason"]),
+        title=f"{step.label} · {job}",
+        intro=intro,
+        submit=step.label,
+        danger=True,
+        back=job.get_absolute_url(),
+    )
+
+
+@allow(Permission.VIEW)
+def draft(request: Request, pk: int, document: str) -> HttpResponse:
+    from certificates import pdf  # WeasyPrint is slow to import.
+
+    job = get_object_or_404(Job, pk=pk)
+    renderers = {"certificate": pdf.render_certificate, "record": pdf.render_original_record}
+    if document not in renderers:
+        raise Http404
+    evaluation = current_evaluation(job)
+    if evaluation is None or evaluation.content is None:
+        raise Refusal(_("The record is not complete, so there is no result yet."))
+    content = evaluation.content
+    try:
+        rendered = renderers[document](Snapshot(content=content), assets_for(content.laboratory))  # type: ignore[operator]
+    except DocumentError as error:
+        raise Refusal(local(error.text)) from error
+    return send_bytes(rendered, f"{job.number}-{document}-draft.pdf", PDF)
+
+
+@allow(Permission.VIEW)
+def changes(request: Request, pk: int) -> HttpResponseBase:
+    job = get_object_or_404(Job, pk=pk)
+    root = job.declaration.outline
+
+    def shown(row: ReadingChange, value: str) -> str:
+        return entered_value(root, row.path, readable(row.path, value))
+
+    return Listing(
+        title=_("Entries and corrections of %(job)s") % {"job": job},
+        rows=ReadingChange.objects.filter(job__in=job.lineage()).select_related("user"),
+        columns=[
+            Column(_("Entered"), "entered_at", sort="entered_at"),
+            Column(_("Received"), "received_at"),
+            Column(_("By"), "user"),
+            Column(_("Field"), lambda row: local(root.locate(row.path)), sort="path"),
+            Column(_("Old value"), lambda row: shown(row, row.old), numeric=True),
+            Column(_("New value"), lambda row: shown(row, row.new), numeric=True),
+            Column(_("Reason"), "reason"),
+            Column(_("Source"), "get_source_display"),
+        ],
+        filters=[
+            Filter(
+                "only",
+                _("Entries"),
+                lambda rows, _v: rows.exclude(reason=""),
+                [("corrections", _("Corrections"))],
+            )
+        ],
+        search=None,
+        empty=_("Nothing has been entered yet."),
+        buttons=[Button(_("Back to the job"), job.get_absolute_url(), Permission.VIEW)],
+    ).respond(request)
+
+
+@allow(Permission.EDIT)
+def attach(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+
+    def save(values: dict[str, Any]) -> Job:
+        content = read_upload(values["file"], "file")
+        is_picture = content_type_of(content) in (PNG, JPEG)
+        kind = Attachment.Kind.PHOTOGRAPH if is_picture else Attachment.Kind.DOCUMENT
+        services.attach_file(
+            request.user, job, content, values["file"].name, kind, values["caption"]
+        )
+        return job
+
+    form = bind(request, forms.AttachmentForm)
+    return form_page(request, form, save, title=_("Attach a file"), back=job.get_absolute_url())
+
+
+@allow(Permission.VIEW)
+def attachment(request: Request, pk: int) -> HttpResponse:
+    return download(get_object_or_404(Attachment, pk=pk).file, inline=True)

@@ -1,0 +1,137 @@
+"""The steps of a job, and what stands in the way of each. Buttons and services both ask here."""
+
+from collections.abc import Iterator
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.models import User
+from lims.core.access import Permission, Role, may
+from lims.core.errors import Message, Refusal
+from lims.core.language import local
+from lims.jobs.equipment import equip
+from lims.jobs.models import OPEN_STATES, Evaluation, Job, ReadingChange, State
+from lims.laboratory.models import the_laboratory
+
+
+class Step(models.TextChoices):
+    EDIT = "edit", _("Edit")
+    CALIBRATE = "calibrate", _("Sign as calibrator")
+    VERIFY = "verify", _("Sign as verifier")
+    APPROVE = "approve", _("Sign as approver")
+    ISSUE = "issue", _("Issue")
+    RETURN = "return", _("Return for correction")
+    CANCEL = "cancel", _("Cancel the job")
+
+
+TRANSITIONS: dict[tuple[str, Step], State] = {
+    (State.IN_PROGRESS, Step.EDIT): State.IN_PROGRESS,
+    (State.IN_PROGRESS, Step.CALIBRATE): State.CALIBRATED,
+    (State.CALIBRATED, Step.VERIFY): State.VERIFIED,
+    (State.VERIFIED, Step.APPROVE): State.APPROVED,
+    (State.APPROVED, Step.ISSUE): State.ISSUED,
+    (State.CALIBRATED, Step.RETURN): State.IN_PROGRESS,
+    (State.VERIFIED, Step.RETURN): State.IN_PROGRESS,
+    (State.APPROVED, Step.RETURN): State.IN_PROGRESS,
+    (State.IN_PROGRESS, Step.CANCEL): State.CANCELLED,
+}
+SIGNER_OF = {
+    Step.CALIBRATE: Role.CALIBRATOR,
+    Step.VERIFY: Role.VERIFIER,
+    Step.APPROVE: Role.APPROVER,
+}
+
+
+def next_signature(job: Job) -> Step | None:
+    return next((step for step in SIGNER_OF if (job.state, step) in TRANSITIONS), None)
+
+
+def refuse_if_any(reasons: list[str]) -> None:
+    if reasons:
+        raise Refusal(*reasons)
+
+
+def obstacles(user: User, job: Job, step: Step) -> list[str]:
+    """Why this person cannot take this step now. See also `content_obstacles`."""
+    if (job.state, step) not in TRANSITIONS:
+        return [wrong_state(job, step)]
+    if step in SIGNER_OF:
+        return list(map(str, _signer_obstacles(user, job, SIGNER_OF[step])))
+    if step is Step.RETURN:
+        return list(map(str, _return_obstacles(user, job)))
+    if step in (Step.EDIT, Step.CANCEL) and may(user, Permission.EDIT):
+        return []
+    return [str(_("Your role does not allow this."))]
+
+
+def wrong_state(job: Job, step: Step) -> str:
+    if job.state in OPEN_STATES and step in (Step.EDIT, Step.CANCEL):
+        return str(_("This job is signed. It must be returned before anything changes."))
+    facts = {"step": step.label, "state": job.get_state_display()}
+    return str(_("“%(step)s” is not possible while the job is “%(state)s”.") % facts)
+
+
+def _signer_obstacles(user: User, job: Job, role: Role) -> Iterator[Message]:
+    if not user.is_authorised(job.procedure, role, timezone.localdate()):
+        yield _("You are not authorised today as %(role)s for this procedure.") % {
+            "role": role.label
+        }
+    if role is Role.CALIBRATOR:
+        return
+    if ReadingChange.objects.filter(job__in=job.lineage(), user=user).exists():
+        yield _("You entered or changed readings of this job, so you cannot verify or approve it.")
+    signed_as = set(job.standing_signatures().filter(user=user).values_list("role", flat=True))
+    if the_laboratory().verifier_may_approve:
+        signed_as.discard(Role.VERIFIER)
+    if signed_as:
+        yield _("You have already signed this job. The next signature is another person's.")
+
+
+def _return_obstacles(user: User, job: Job) -> Iterator[Message]:
+    if job.certificate_number:
+        yield _("The certificate has its number. Amend it once it is issued.")
+    today = timezone.localdate()
+    checks = any(
+        user.is_authorised(job.procedure, r, today) for r in (Role.VERIFIER, Role.APPROVER)
+    )
+    signed = may(user, Permission.SIGN) and job.standing_signatures().filter(user=user).exists()
+    if not (checks or signed):
+        yield _("Only its signers, or a verifier or approver of this procedure, can return a job.")
+
+
+def content_obstacles(job: Job, evaluation: Evaluation | None) -> list[str]:
+    """Why nobody can sign or issue this job as it stands."""
+    if job.state != State.IN_PROGRESS:
+        return _standards_since_signing(job)
+    if evaluation is None:
+        return [str(_("The calculation is not finished."))]
+    return list(map(str, _unfinished(job, evaluation)))
+
+
+def _unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
+    if not job.calibrated_on or not job.place:
+        yield _("Enter the date and the place of calibration.")
+    errors = [each for each in evaluation.findings if each.severity == "error"]
+    yield from dict.fromkeys(local(e.text) for e in errors if e.code.startswith("standard-"))
+    content = evaluation.content
+    if content is None:
+        yield _("The record is not complete, so there is no result yet.")
+        return
+    environment = content.record.get("environment", {})
+    if not {"temperature_c", "humidity_percent"} <= set(environment):
+        yield _("Record the ambient temperature and humidity.")
+    if not content.standards:
+        yield _("Name the standards that were used.")
+    if content.deviations and not content.justification:
+        yield _("Justify the deviations in writing.")
+    if content.verdict and content.verdict.passed and not content.valid_until:
+        yield _("A passed verification needs a date of validity in its record.")
+
+
+def _standards_since_signing(job: Job) -> list[str]:
+    """A standard can be suspended, or its certificate voided, with effect from an earlier day."""
+    reasons = [local(problem.text) for problem in equip(job).problems]
+    voided = job.uses.filter(entry__void_reason__gt="").values_list("entry__number", flat=True)
+    message = _("The traceability certificate %(number)s has been voided. Return the job.")
+    return list(dict.fromkeys([*reasons, *(message % {"number": number} for number in voided)]))

@@ -1,0 +1,89 @@
+from typing import Any
+
+from django import forms
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.forms import password_field
+from lims.laboratory.models import Laboratory
+from lims.laboratory.services import setup_code
+
+PICTURES = ("logo", "seal", "accreditation_mark")
+
+
+class FirstRunForm(forms.ModelForm):
+    administrator = forms.CharField(label=_("Your name"), max_length=150)
+    username = forms.CharField(label=_("Username"), max_length=150)
+    new_password = password_field(_("Password"), help_text=_("At least 10 characters."))
+    repeated = password_field(_("Password again"))
+    code = forms.CharField(
+        label=_("Setup code"), help_text=_("Run “flowlims setup_code” on the server to see it.")
+    )
+
+    class Meta:
+        model = Laboratory
+        fields = ["name", "name_en", "address", "address_en"]
+
+    def __init__(self, needs_code: bool, **options: Any) -> None:
+        super().__init__(**options)
+        if not needs_code:
+            del self.fields["code"]
+
+    def clean_code(self) -> str:
+        if not constant_time_compare(self.cleaned_data["code"], setup_code()):
+            raise forms.ValidationError(_("This is not the setup code."))
+        return ""
+
+    def clean_repeated(self) -> str:
+        if self.cleaned_data["repeated"] != self.cleaned_data.get("new_password"):
+            raise forms.ValidationError(_("The two passwords differ."))
+        return ""
+
+
+class LaboratoryForm(forms.ModelForm):
+    logo_file = forms.FileField(label=_("Logo"), required=False, help_text=_("PNG or JPEG."))
+    seal_file = forms.FileField(
+        label=_("Seal"), required=False, help_text=_("Best as a PNG with a clear background.")
+    )
+    accreditation_mark_file = forms.FileField(
+        label=_("Accreditation mark"),
+        required=False,
+        help_text=_("Printed only when every result is inside the scope."),
+    )
+    remove = forms.MultipleChoiceField(
+        label=_("Remove"), required=False, widget=forms.CheckboxSelectMultiple
+    )
+
+    class Meta:
+        model = Laboratory
+        fields = [
+            "name",
+            "name_en",
+            "address",
+            "address_en",
+            "phone",
+            "email",
+            "website",
+            "accreditation_number",
+            "certificate_prefix",
+            "verifier_may_approve",
+            "round_uncertainty_up",
+            "signers_need_totp",
+        ]
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        remove: Any = self.fields["remove"]
+        present = [name for name in PICTURES if getattr(self.instance, name)]
+        remove.choices = [(name, self.fields[f"{name}_file"].label) for name in present]
+        if not present:
+            del self.fields["remove"]
+
+
+class FontForm(forms.Form):
+    file = forms.FileField(label=_("Font file"), help_text=_("TTF or OTF."))
+
+
+class SealKeyForm(forms.Form):
+    file = forms.FileField(label=_("Key file"), help_text=_("PKCS#12 (.p12 or .pfx)."))
+    password = password_field(_("The file's password"), required=False)

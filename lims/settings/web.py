@@ -1,0 +1,87 @@
+"""Apps, pages and languages."""
+
+from lims.settings.environment import env
+
+INSTALLED_APPS = [
+    "lims.core",
+    "lims.audit",
+    "lims.accounts",
+    "lims.laboratory",
+    "lims.clients",
+    "lims.instruments",
+    "lims.standards",
+    "lims.jobs",
+    "lims.issued",
+    "lims.entry",
+    "lims.imports",
+    "lims.budgets",
+    "lims.calculator",
+    "lims.scope",
+    "lims.orders",
+    "lims.dashboard",
+    "lims.traceability",
+    "lims.recalls",
+    "lims.portal",
+    "lims.assessor",
+    "lims.api",
+    "lims.webhooks",
+    "lims.security",
+    "lims.operations",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "django_filters",
+    "rest_framework",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "lims.core.middleware.PolicyHeadersMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "lims.core.middleware.BodyLimitMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "lims.laboratory.context.FirstRunMiddleware",
+    "lims.core.middleware.AccessMiddleware",
+]
+ROOT_URLCONF = "lims.urls"
+WSGI_APPLICATION = "lims.wsgi.application"
+FORM_RENDERER = "lims.core.forms.Renderer"
+CSRF_FAILURE_VIEW = "lims.core.views.csrf_failure"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "lims.core.navigation.page_context",
+                "lims.laboratory.context.page_context",
+            ],
+            "builtins": ["django.templatetags.i18n", "lims.core.templatetags.flowlims"],
+        },
+    }
+]
+
+LARGEST_UPLOAD_BYTES = 25 * 1024 * 1024
+DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+LANGUAGE_CODE = "zh-hans"
+LANGUAGES = [("zh-hans", "简体中文"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+FORMAT_MODULE_PATH = "lims.core.formats"
+TIME_ZONE = env.str("FLOWLIMS_TIME_ZONE", "Asia/Shanghai")
+USE_TZ = True

@@ -1,0 +1,72 @@
+"""Chromium, driven through Playwright, against a live server."""
+
+import os
+import shutil
+
+import pytest
+
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+def chromium_path():
+    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    if chromium_path() is None:
+        pytest.fail("Chromium is missing. Run `make test`, or set CHROMIUM to a browser's path.")
+    # Playwright's event loop makes Django take these synchronous tests for asynchronous ones.
+    with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
+        patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visit(chromium, live_server, settings):
+    """visit("verifier") is a page in that person's own browser, logged in; visit() is nobody's.
+
+    A script error or a breach of the content security policy fails the test.
+    """
+    from playwright.sync_api import expect
+
+    from lims.demo.builder import PASSWORD
+
+    settings.PUBLIC_URL = live_server.url
+    expect.set_options(timeout=30_000)
+    contexts, faults = [], []
+
+    def note_policy_breach(message):
+        if "Content Security Policy" in message.text:
+            faults.append(message.text)
+
+    def open_page(username=None, password=PASSWORD, **options):
+        defaults = {"locale": "en", "viewport": {"width": 1360, "height": 900}}
+        contexts.append(chromium.new_context(base_url=live_server.url, **defaults | options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", note_policy_breach)
+        if username:
+            page.goto("/account/login/")
+            page.fill("[name=username]", username)
+            page.fill("[name=password]", password)
+            with page.expect_navigation():
+                page.press("[name=password]", "Enter")
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert not faults

@@ -1,0 +1,56 @@
+import pytest
+from django.core.management.commands import flush
+from django.test import Client
+from django.utils import translation
+
+from tools.translations import compile_all
+
+pytest_plugins = ["tests.browser.fixtures"]
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):
+        compile_all()
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _flush_past_the_triggers():
+    """Emptying the database between tests is the very thing that the triggers refuse."""
+    from lims.core.triggers import drop_triggers
+
+    handle = flush.Command.handle
+
+    def unguarded(self, **options):
+        drop_triggers()
+        return handle(self, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(flush.Command, "handle", unguarded)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _english():
+    with translation.override("en"):
+        yield
+
+
+@pytest.fixture
+def lab(db, settings, tmp_path):
+    """An invented laboratory with an account for each role: see DemoLab."""
+    from lims.demo.builder import DemoLab
+
+    settings.MEDIA_ROOT = tmp_path / "files"
+    return DemoLab()
+
+
+@pytest.fixture
+def as_user(lab):
+    """as_user("verifier") is a test client that is logged in under that name."""
+
+    def log_in(username):
+        client = Client()
+        client.force_login(lab.users[username], "django.contrib.auth.backends.ModelBackend")
+        return client
+
+    return log_in
