@@ -1,0 +1,147 @@
+from collections.abc import Iterable
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Case, Exists, OuterRef, Value, When
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from lims.clients.models import Client, Contact
+from lims.core.models import Registered
+from lims.instruments.models import Instrument
+from lims.jobs.models import DECISION_RULES, OPEN_STATES, Job
+
+
+class Stage(models.TextChoices):
+    IN_WORK = "in_work", pgettext_lazy("order", "In work")
+    READY = "ready", pgettext_lazy("order", "Ready for collection")
+    RETURNED = "returned", pgettext_lazy("order", "Returned")
+
+
+_TONES = {Stage.IN_WORK: "warning", Stage.READY: "info", Stage.RETURNED: "success"}
+
+
+class OrderQuerySet(models.QuerySet["Order"]):
+    def with_stage(self) -> "OrderQuerySet":
+        """So that `stage` costs no query of its own, and `stage_code` can be filtered on."""
+        items = OrderItem.objects.filter(order=OuterRef("pk"))
+        stage = Case(
+            When(Exists(items.filter(job__state__in=OPEN_STATES)), Value(Stage.IN_WORK.value)),
+            When(Exists(items.filter(returned_on=None)), Value(Stage.READY.value)),
+            default=Value(Stage.RETURNED.value),
+        )
+        return self.annotate(stage_code=stage)
+
+
+class Order(Registered):
+    number = models.CharField(_("Order"), max_length=40, unique=True, editable=False)
+    client = models.ForeignKey(
+        Client, models.PROTECT, related_name="orders", verbose_name=_("Client")
+    )
+    contact = models.ForeignKey(
+        Contact, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Contact")
+    )
+    received_on = models.DateField(_("Received"), default=timezone.localdate)
+    due_on = models.DateField(_("Due"), null=True, blank=True)
+    decision_rule = models.CharField(
+        _("Decision rule"),
+        max_length=12,
+        choices=DECISION_RULES,
+        blank=True,
+        help_text=_("Only where the client agreed one. Otherwise no pass or fail is printed."),
+    )
+    agreed_interval_months = models.PositiveSmallIntegerField(
+        _("Agreed interval, months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(240)],
+        help_text=_("Only where the client agreed to its being printed."),
+    )
+    notes = models.TextField(
+        _("Notes"), max_length=2000, blank=True, help_text=_("They are printed on the receipt.")
+    )
+
+    objects = OrderQuerySet.as_manager()
+
+    class Meta(Registered.Meta):
+        verbose_name = _("Order")
+        indexes = [
+            models.Index(fields=["received_on", "id"]),
+            models.Index(fields=["due_on", "id"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("orders:detail", args=[self.pk])
+
+    def clean(self) -> None:
+        if self.received_on and self.received_on > timezone.localdate():
+            raise ValidationError({"received_on": _("This is in the future.")})
+        if self.received_on and self.due_on and self.due_on < self.received_on:
+            raise ValidationError({"due_on": _("This is before the instrument was received.")})
+        if self.contact and self.contact.client_id != self.client_id:
+            raise ValidationError({"contact": _("This is a contact of another client.")})
+
+    def search_words(self) -> Iterable[str]:
+        return self.number, self.external_id, self.client.name, self.client.name_en
+
+    @property
+    def stage(self) -> Stage:
+        """An amendment, which is paperwork, does not put an order back in work."""
+        stored = Order.objects.filter(pk=self.pk).with_stage().values_list("stage_code", flat=True)
+        return Stage(getattr(self, "stage_code", None) or stored.get())
+
+    @property
+    def tone(self) -> str:
+        return _TONES[self.stage]
+
+    @property
+    def is_overdue(self) -> bool:
+        late = self.due_on is not None and self.due_on < timezone.localdate()
+        return late and self.stage is Stage.IN_WORK
+
+
+class OrderItemQuerySet(models.QuerySet["OrderItem"]):
+    def for_lists(self) -> "OrderItemQuerySet":
+        rows = self.select_related("instrument", "job__assignee", "amendment__assignee")
+        return rows.defer("job__record", "amendment__record", "instrument__setup").order_by("pk")
+
+    def of_job(self, job: Job) -> "OrderItemQuerySet":
+        """The item that this job was opened for, or that the job which it amends was."""
+        return self.filter(job=job.lineage()[-1])
+
+
+class OrderItem(models.Model):
+    order = models.ForeignKey(Order, models.PROTECT, related_name="items")
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="order_items", verbose_name=_("Instrument")
+    )
+    job = models.OneToOneField(Job, models.PROTECT, related_name="order_item")
+    # The newest amendment of `job` that was not cancelled: see lims.orders.receivers.
+    amendment = models.OneToOneField(
+        Job, models.PROTECT, null=True, blank=True, editable=False, related_name="+"
+    )
+    condition = models.CharField(_("Condition on receipt"), max_length=300, blank=True)
+    accessories = models.CharField(_("Accessories"), max_length=300, blank=True)
+    returned_on = models.DateField(_("Returned on"), null=True, blank=True, db_index=True)
+    returned_to = models.CharField(_("Returned to"), max_length=150, blank=True)
+
+    objects = OrderItemQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Order item")
+
+    def __str__(self) -> str:
+        return f"{self.order} {self.instrument.serial}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("orders:detail", args=[self.order_id])
+
+    @property
+    def current_job(self) -> Job:
+        return self.amendment or self.job
