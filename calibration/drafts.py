@@ -9,10 +9,11 @@ from calibration.core.fields import LONGEST_TEXT, MOST_ITEMS
 from calibration.core.findings import Finding, RecordError
 from calibration.core.numbers import Reading
 from calibration.core.outline import Node
-from calibration.core.paths import child_path, leaves, set_at
+from calibration.core.paths import child_path, leaves, set_at, value_at
 from calibration.core.procedure import Draft, Procedure
 from calibration.core.record import BEFORE
 from calibration.core.text import Text
+from calibration.core.units import canonical
 from calibration.core.validation import unknown_name
 
 # In the application an accuracy that a standard supplies is entered as {"standard": its id}.
@@ -47,6 +48,18 @@ def kept_fields(procedure: Procedure[Any], draft: Draft) -> Draft:
         if is_kept(procedure.outline, path):
             set_at(kept, path, value)
     return kept
+
+
+def unit_of(root: Node, draft: Mapping[str, Any], node: Node) -> str | None:
+    """The unit of a field in this draft; None where the draft has still to choose it."""
+    declared = node.declared
+    if declared.unit_if and value_at(draft, declared.unit_if[0]) == declared.unit_if[1]:
+        return declared.unit_if[2]
+    source = root.find(declared.unit_from) if declared.unit_from else None
+    if source is None:
+        return declared.unit
+    chosen = value_at(draft, declared.unit_from) or source.default or declared.unit
+    return canonical(str(chosen)) if chosen else None
 
 
 def to_draft(node: Node, value: Any, path: str = "") -> Any:

@@ -58,6 +58,7 @@ class Declaration:
     label: Text
     unit: str = ""
     unit_from: str = ""
+    unit_if: tuple[str, str, str] | None = None
     help: Text | None = None
     choices: Mapping[str, Text] | None = None
     also_called: Sequence[str] = ()
@@ -85,6 +86,7 @@ def declare(
     name         its JSON name, where that is a Python keyword
     limits       pydantic's gt, ge, lt, le, min_length and max_length
     unit_from    the path of the field that holds its unit, where the record chooses the unit
+    unit_if      (path, value, unit): its unit instead, while that field has that value
     help         one sentence shown beside the field
     choices      the label of each permitted value
     also_called  other column headings that mean this field in a file

@@ -23,7 +23,7 @@ class User(AbstractUser, Searchable):
     # One field, because Chinese names are not written given name first.
     first_name = None  # type: ignore[assignment]
     last_name = None  # type: ignore[assignment]
-    name = models.CharField(_("Name"), max_length=150)
+    name = models.CharField(_("Full name"), max_length=150)
     title = models.CharField(
         _("Position"), max_length=150, blank=True, help_text=_("Printed beside the signature.")
     )

@@ -32,7 +32,7 @@ def staff_list(request: Request) -> HttpResponseBase:
         title=_("Staff"),
         rows=_staff(),
         columns=[
-            Column(_("Name"), str, sort="name", link=own_page),
+            Column(_("Full name"), str, sort="name", link=own_page),
             Column(_("Username"), "username", sort="username"),
             Column(_("Position"), "title"),
             Column(_("Roles"), "role_labels"),

@@ -21,7 +21,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
     (
         _("Work"),
         [
-            Link(_("Today"), "dashboard:home"),
+            Link(_("My work"), "dashboard:home"),
             Link(_("Orders"), "orders:list"),
             Link(_("Jobs"), "jobs:list"),
             Link(_("Certificates"), "issued:list"),

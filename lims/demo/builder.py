@@ -118,7 +118,7 @@ class DemoLab:
         root = get_procedure(record["procedure"]).outline
         draft: Draft = to_draft(root, record)
         for path, node in list(slots(root, draft)):
-            standard = standard_for(self.users["administrator"], node, draft, path)
+            standard = standard_for(self.users["administrator"], root, node, draft, path)
             set_at(draft, path, {STANDARD: str(standard.pk)})
         return draft
 

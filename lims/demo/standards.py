@@ -8,8 +8,8 @@ from calibration.core.outline import Node
 from calibration.core.paths import value_at
 from calibration.core.procedure import Draft
 from calibration.core.text import Text
+from calibration.drafts import unit_of
 from lims.accounts.models import User
-from lims.jobs.equipment import slot_unit
 from lims.standards.models import Standard
 from lims.standards.services import add_traceability, save_standard
 
@@ -34,9 +34,9 @@ _NAMES = {
 }
 
 
-def standard_for(keeper: User, node: Node, draft: Draft, path: str) -> Standard:
+def standard_for(keeper: User, root: Node, node: Node, draft: Draft, path: str) -> Standard:
     """The standard with the accuracy that `draft` has at `path`, registered if need be."""
-    accuracy, unit = dict(value_at(draft, path)), slot_unit(node, draft)
+    accuracy, unit = dict(value_at(draft, path)), unit_of(root, draft, node) or ""
     span = ("0", accuracy["span"]) if "span" in accuracy else None
     low, high = accuracy.pop("range", None) or span or _RANGES.get(unit, ("0", "10000"))
     measures = node.declared.standard.measures[0]  # type: ignore[union-attr]

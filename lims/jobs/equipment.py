@@ -15,7 +15,7 @@ from calibration.core.paths import leaves, matching, set_at, value_at
 from calibration.core.procedure import Draft
 from calibration.core.text import Text
 from calibration.core.units import UnitError, convert, factor
-from calibration.drafts import STANDARD
+from calibration.drafts import STANDARD, unit_of
 from lims.core.language import bilingual
 from lims.jobs.models import Job
 from lims.standards.models import Standard, Status, Traceability
@@ -63,11 +63,6 @@ def chosen_standards(root: Node, draft: Draft) -> dict[str, int]:
     return {path: int(pk) for path, pk in named.items() if pk and pk.isdecimal() and len(pk) < 19}
 
 
-def slot_unit(node: Node, draft: Draft) -> str:
-    declared = node.declared
-    return (declared.unit_from and value_at(draft, declared.unit_from)) or declared.unit
-
-
 def equip(job: Job, draft: Draft | None = None) -> Equipped:
     """By the day of calibration; by today, until that is entered."""
     draft = job.record if draft is None else draft
@@ -87,7 +82,7 @@ def equip(job: Job, draft: Draft | None = None) -> Equipped:
         if standard is None or standard.measures not in node.declared.standard.measures:  # type: ignore[union-attr]
             equipped.refuse("standard-unsuitable", path, _UNSUITABLE)
         elif entry := _usable_entry(equipped, job, standard, path, day):
-            _put_accuracy(equipped, path, entry, slot_unit(node, draft))
+            _put_accuracy(equipped, path, entry, unit_of(root, draft, node) or "")
     for pk in others:
         _usable_entry(equipped, job, standards[pk], "", day)
     return equipped

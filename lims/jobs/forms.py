@@ -27,7 +27,9 @@ class OpenJobForm(forms.ModelForm):
         required=False,
         choices=lambda: [("", _("The instrument's own")), *procedure_choices()],
     )
-    received_on = forms.DateField(label=_("Received"), required=False, initial=timezone.localdate)
+    received_on = forms.DateField(
+        label=_("Date received"), required=False, initial=timezone.localdate
+    )
     field_order = ["instrument", "procedure"]
 
     class Meta:

@@ -70,7 +70,7 @@ class Job(Registered):
     assignee = models.ForeignKey(
         User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Assigned to")
     )
-    received_on = models.DateField(_("Received"), null=True, blank=True)
+    received_on = models.DateField(_("Date received"), null=True, blank=True)
     due_on = models.DateField(_("Due"), null=True, blank=True)
     calibrated_on = models.DateField(_("Date of calibration"), null=True, blank=True)
     place = models.CharField(_("Place of calibration"), max_length=300, blank=True)

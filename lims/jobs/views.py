@@ -209,8 +209,8 @@ def changes(request: Request, pk: int) -> HttpResponseBase:
         title=_("Entries and corrections of %(job)s") % {"job": job},
         rows=ReadingChange.objects.filter(job__in=job.lineage()).select_related("user"),
         columns=[
-            Column(_("Entered"), "entered_at", sort="entered_at"),
-            Column(_("Received"), "received_at"),
+            Column(_("Time of entry"), "entered_at", sort="entered_at"),
+            Column(_("Time received"), "received_at"),
             Column(_("By"), "user"),
             Column(_("Field"), lambda row: local(root.locate(row.path)), sort="path"),
             Column(_("Old value"), lambda row: shown(row, row.old), numeric=True),

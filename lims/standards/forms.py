@@ -111,7 +111,7 @@ class StandardForm(forms.ModelForm):
 
 
 class StatusForm(forms.ModelForm):
-    effective_on = forms.DateField(label=_("From"), initial=timezone.localdate)
+    effective_on = forms.DateField(label=_("Effective from"), initial=timezone.localdate)
 
     class Meta:
         model = StatusChange

@@ -184,7 +184,7 @@ class StatusChange(AppendOnly):
 
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="status_changes")
     status = models.CharField(_("Status"), max_length=12, choices=Status)
-    effective_on = models.DateField(_("From"))
+    effective_on = models.DateField(_("Effective from"))
     reason = models.TextField(_("Reason"), max_length=1000)
     cause = models.CharField(max_length=12, choices=Cause, default=Cause.DECISION)
 

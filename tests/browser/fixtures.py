@@ -1,9 +1,8 @@
 """Chromium, driven through Playwright, against a live server."""
 
-import os
-import shutil
-
 import pytest
+
+from tools.system_libraries import browser_path
 
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -15,21 +14,16 @@ CHROMIUM_FLAGS = [
 ]
 
 
-def chromium_path():
-    names = [os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"]
-    return next(filter(None, (shutil.which(name) for name in names if name)), None)
-
-
 @pytest.fixture(scope="module")
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    if chromium_path() is None:
+    if browser_path() is None:
         pytest.fail("Chromium is missing. Run `make test`, or set CHROMIUM to a browser's path.")
     # Playwright's event loop makes Django take these synchronous tests for asynchronous ones.
     with pytest.MonkeyPatch.context() as patch, sync_playwright() as playwright:
         patch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "true")
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=CHROMIUM_FLAGS)
+        browser = playwright.chromium.launch(executable_path=browser_path(), args=CHROMIUM_FLAGS)
         yield browser
         browser.close()
 

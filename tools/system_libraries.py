@@ -1,0 +1,68 @@
+"""Install the system libraries that are missing, or print the one command that does."""
+
+import ctypes.util
+import os
+import shutil
+import subprocess
+import sys
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# Package manager -> its install command, and its packages for each need.
+_MANAGERS = {
+    "apt-get": (
+        "apt-get update -qq && DEBIAN_FRONTEND=noninteractive "
+        "apt-get install -y -qq --no-install-recommends",
+        {
+            "pango": "libpango-1.0-0 libpangoft2-1.0-0",
+            "subset": "libharfbuzz-subset0",
+            "browser": "chromium",
+        },
+    ),
+    "dnf": ("dnf install -y", {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"}),
+    "pacman": (
+        "pacman -S --needed --noconfirm",
+        {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"},
+    ),
+    "brew": ("brew install", {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"}),
+}
+
+
+def browser_path() -> str | None:
+    names = filter(None, [os.environ.get("CHROMIUM"), *BROWSERS])
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+def missing(with_browser: bool) -> list[str]:
+    present = {
+        "pango": ctypes.util.find_library("pangoft2-1.0"),
+        "subset": ctypes.util.find_library("harfbuzz-subset"),
+        "browser": browser_path() or not with_browser,
+    }
+    return [need for need, found in present.items() if not found]
+
+
+def main(with_browser: bool) -> int:
+    needs = missing(with_browser)
+    if not needs:
+        return 0
+    manager = next(filter(shutil.which, _MANAGERS), None)
+    if manager is None:
+        advice = "Install Pango, HarfBuzz and, for the tests, Chromium with your package manager."
+    else:
+        install, packages = _MANAGERS[manager]
+        command = ["sh", "-c", f"{install} {' '.join(packages[need] for need in needs)}"]
+        as_oneself = manager == "brew" or os.geteuid() == 0
+        print("Installing system libraries …", flush=True)
+        if as_oneself or shutil.which("sudo"):
+            # With -n, sudo fails instead of asking for a password.
+            subprocess.run(command if as_oneself else ["sudo", "-n", *command], check=False)
+        needs = missing(with_browser)
+        advice = f"Run: {'' if as_oneself else 'sudo '}sh -c '{command[-1]}'"
+    if needs:
+        print(f"System libraries are missing. {advice}", file=sys.stderr)
+    # Certificates can be made without harfbuzz-subset, only more slowly.
+    return int(bool(set(needs) - {"subset"}))
+
+
+if __name__ == "__main__":
+    sys.exit(main("--browser" in sys.argv))
