@@ -31,6 +31,7 @@ MAX_KEY_BYTES = 2**20
 _GENERATED_LIFE = datetime.timedelta(days=20 * 365)
 _LONGEST_COMMON_NAME = 64
 _SHORTEST_RSA_KEY = 2048
+_SIGNATURE_BYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -41,12 +42,14 @@ class SealKey:
     self_signed: bool
     valid_until: datetime.datetime
     _signer: signers.Signer = field(repr=False, compare=False)
+    _room: int = field(repr=False)
 
     @classmethod
     def from_pkcs12(cls, content: bytes, password: str = "") -> Self:
         key, certificate, chain = _open(content, password)
+        certificates = [_as_asn1(each) for each in (certificate, *chain)]
         signer = signers.SimpleSigner(
-            signing_cert=_as_asn1(certificate),
+            signing_cert=certificates[0],
             signing_key=asn1crypto.keys.PrivateKeyInfo.load(
                 key.private_bytes(
                     serialization.Encoding.DER,
@@ -54,7 +57,7 @@ class SealKey:
                     serialization.NoEncryption(),
                 )
             ),
-            cert_registry=SimpleCertificateStore.from_certs(map(_as_asn1, chain)),
+            cert_registry=SimpleCertificateStore.from_certs(certificates[1:]),
         )
         names = certificate.subject.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
         return cls(
@@ -62,6 +65,8 @@ class SealKey:
             self_signed=certificate.issuer == certificate.subject,
             valid_until=certificate.not_valid_after_utc,
             _signer=signer,
+            # In hexadecimal digits. Unless told, pyHanko signs twice to find this out.
+            _room=2 * (_SIGNATURE_BYTES + sum(len(each.dump()) for each in certificates)),
         )
 
 
@@ -128,7 +133,7 @@ def seal(pdf: bytes, key: SealKey) -> bytes:
         # pyHanko appends its name to this one but replaces the XMP's; PDF/A wants them alike.
         if "/Info" in writer.trailer_view:
             writer.trailer_view["/Info"].pop("/Producer", None)
-        signers.sign_pdf(writer, metadata, signer=key._signer, output=output)
+        signers.sign_pdf(writer, metadata, key._signer, bytes_reserved=key._room, output=output)
         return output.getvalue()
 
     try:

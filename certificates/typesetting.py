@@ -1,7 +1,7 @@
 """HTML to PDF/A-3: the one place that runs WeasyPrint."""
 
 import threading
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -75,21 +75,11 @@ def typeset(
             text = Text("A document may not load this: {cause}", "文档不得加载此资源：{cause}")
             raise DocumentError(text.format(cause=error)) from error
         pdf: bytes = document.write_pdf(**options)
-        _refuse_substitutes(document.fonts.values(), fonts)
+        # Pango has the last word on which font draws a character.
+        missing = [chr(code) for font in document.fonts.values() for code in font.missing]
+    if missing:
+        raise MissingGlyphError(dict.fromkeys(missing, THE_DOCUMENT))
     return pdf
-
-
-def _refuse_substitutes(used: Iterable[Any], families: Container[str]) -> None:
-    """Pango has the last word on fonts: it takes an emoji from the system's, for one."""
-    characters = [
-        character
-        for font in used
-        for character in (
-            map(chr, font.missing) if font.family in families else "".join(font.to_unicode.values())
-        )
-    ]
-    if characters:
-        raise MissingGlyphError(dict.fromkeys(characters, THE_DOCUMENT))
 
 
 def font_rules(urls: Mapping[str, str], assets: Assets) -> str:

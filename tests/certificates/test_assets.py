@@ -92,6 +92,12 @@ def test_an_added_font_serves_titles_plots_and_text_with_spaces():
     assert text_of(pdf).count(f"{RARE}田{RARE}{RARE}") == 3
 
 
+def test_a_glyph_that_pango_finds_missing_is_refused_too():
+    # Pango takes a space from the font before it, and this one skipped check_font.
+    with pytest.raises(MissingGlyphError, match="U\\+0020"):
+        say(f"{RARE} {RARE}", Assets(fonts=[font_with(RARE, space="_")]))
+
+
 def test_symbols_print_and_invisible_characters_are_dropped():
     symbols = "m³·h⁻¹ CO₂ ℃ ≤ ± √ ∞ Δ ν ① Ⅱ ™ ⚾"
     assert f"{''.join(symbols.split())}ABC" in text_of(say(f"{symbols}\ufeffA\u200b\tB\u202e\x00C"))
