@@ -1,0 +1,101 @@
+"""Recalculate a laboratory's issued certificates, where there is a laboratory."""
+
+import os
+import sys
+from dataclasses import dataclass, field
+
+from pydantic import ValidationError
+
+from calibration.core.report import DASH
+from calibration.core.text import Text
+from certificates.recalculation import recalculate
+from certificates.snapshot import Change, Snapshot
+from lims.data_dir import data_dir
+
+_REPORT_EVERY = 1000
+
+
+@dataclass
+class Recalculated:
+    """`changes` are by certificate number. A revoked one is listed, and fails nothing."""
+
+    count: int = 0
+    changes: dict[str, list[Change]] = field(default_factory=dict)
+    revoked: set[str] = field(default_factory=set)
+    fault: str = ""
+
+    @property
+    def passed(self) -> bool:
+        return not self.fault and self.changes.keys() <= self.revoked
+
+    @property
+    def summary(self) -> Text:
+        if self.fault:
+            text = Text("The database cannot be read: {fault}", "无法读取数据库：{fault}")
+            return text.format(fault=self.fault)
+        if not self.count:
+            return Text("None found", "未找到")
+        text = Text(
+            "{count} recalculated; {differ} would differ", "重新计算 {count} 份，{differ} 份不一致"
+        )
+        if self.revoked:
+            text = Text(
+                text.en + ", of which {revoked} withdrawn or superseded",
+                text.zh + "，其中 {revoked} 份已撤回或被替代",
+            )
+        return text.format(count=self.count, differ=len(self.changes), revoked=len(self.revoked))
+
+
+def recalculate_issued() -> Recalculated:
+    # Loading the settings would create the data directory, and connecting would create a database.
+    if not _has_database():
+        return Recalculated()
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.db import Error
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+    try:
+        django.setup()
+        return _recalculate_all()
+    except (Error, ImproperlyConfigured, OSError) as error:
+        return Recalculated(fault=str(error).strip().partition("\n")[0] or type(error).__name__)
+
+
+def _has_database() -> bool:
+    settings = data_dir() / "flowlims.env"
+    lines = settings.read_bytes().splitlines() if settings.is_file() else []
+    named = any(b"DATABASE_URL=" in line.partition(b"#")[0] for line in lines)
+    return (
+        named or bool(os.environ.get("DATABASE_URL")) or (data_dir() / "flowlims.sqlite3").exists()
+    )
+
+
+def _recalculate_all() -> Recalculated:
+    from django.db import connection
+
+    from lims.issued.models import Certificate
+
+    found = Recalculated()
+    if Certificate._meta.db_table not in connection.introspection.table_names():
+        return found
+    # Only columns that every release has, so that this can run before an upgrade's migrations.
+    rows = Certificate.objects.order_by("pk").values_list("number", "snapshot_json", "revocation")
+    for number, stored, revocation in rows.iterator(chunk_size=100):
+        found.count += 1
+        if changes := _changes(stored):
+            found.changes[number] = changes
+            if revocation:
+                found.revoked.add(number)
+        if found.count % _REPORT_EVERY == 0:
+            print(f"{found.count} certificates recalculated", file=sys.stderr)
+    return found
+
+
+def _changes(stored: str) -> list[Change]:
+    try:
+        content = Snapshot.model_validate_json(stored).content
+    except ValidationError:
+        unreadable = Text("This version cannot read it.", "当前版本无法读取。")
+        return [Change(what=Text("Snapshot", "证书快照"), old=DASH, new=unreadable)]
+    return recalculate(content)
