@@ -26,6 +26,7 @@ COLUMNS = (
 def general_fields(root: Node, draft: Mapping[str, Any]) -> dict[str, Field]:
     """Accuracies come from the standards, and a change of unit would change every other sheet."""
     choose_units = {node.declared.unit_from for _, node in root.walk()}
+    choose_units |= {node.declared.unit_if[0] for _, node in root.walk() if node.declared.unit_if}
     return {
         path: make_field(root, draft, node, path, label_of(root, path))
         for path, node in members(root)

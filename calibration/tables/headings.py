@@ -159,7 +159,13 @@ def _compatible(written: str, field: Field) -> str | None:
     if field.unit is None:
         return None
     if not field.unit:
-        return "" if written in ("1", "-", "个", "次", "级", "年", "月", "个月") else None
+        # A label may itself say what is counted: an interval in months.
+        counted = fold(written) and fold(written) in fold(field.label.en + field.label.zh)
+        return (
+            ""
+            if written in ("1", "-", "个", "次") or (counted and written not in units.UNITS)
+            else None
+        )
     if heading_key(written) == heading_key(field.unit) and not units.canonical(field.unit):
         return field.unit
     family = units.alternatives(field.unit)

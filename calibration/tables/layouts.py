@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
-from calibration.core import units
 from calibration.core.outline import Node
-from calibration.core.paths import child_path, value_at
+from calibration.core.paths import child_path
 from calibration.core.record import Run
 from calibration.core.text import Text, join
+from calibration.drafts import unit_of
 from calibration.tables.fields import Field, Kind, fold
 from calibration.tables.headings import unit_slugs
 
@@ -106,20 +106,12 @@ def make_field(root: Node, draft: Mapping[str, Any], node: Node, key: str, label
         key,
         label,
         cast(Kind, node.kind),
-        _unit(root, draft, node),
+        unit_of(root, draft, node),
         also_called=node.declared.also_called,
         last_resort=_short_names(key, node),
         choices=node.choices,
         limits=node.limits,
     )
-
-
-def _unit(root: Node, draft: Mapping[str, Any], node: Node) -> str | None:
-    source = root.find(node.declared.unit_from) if node.declared.unit_from else None
-    if source is None:
-        return node.declared.unit
-    chosen = value_at(draft, node.declared.unit_from) or source.default or node.declared.unit
-    return units.canonical(str(chosen)) if chosen else None
 
 
 def _short_names(key: str, node: Node) -> list[str]:
@@ -174,7 +166,7 @@ class _Builder:
             and not field.unit
             and nodes[-1].name in ("expanded", "mpe", "span")
         ):
-            unit = _unit(self.root, self.draft, nodes[-2])
+            unit = unit_of(self.root, self.draft, nodes[-2])
             return replace(field, unit=unit, difference=True, last_resort=())
         return field
 

@@ -34,6 +34,7 @@ class Nester:
     header: Header
     report: Report
     unfinished: bool
+    keeps_gaps: bool
     places: dict[str, Place] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -59,30 +60,44 @@ class Nester:
 
     def _entries(self, level: Level, lines: Sequence[Line], path: str, old: Any) -> list[Any]:
         if level.item.is_scalar:
-            values = [value for line in lines for value in line.values.get(level.fields[""], ())]
-            values = [value for value in values if not value.merged]
-            self.places |= {f"{path}.{i}": value.place for i, value in enumerate(values)}
-            entries: list[Any] = [value.text for value in values]
+            values = [value for line in lines for value in self._values(level.fields[""], line)]
+            self.places |= {f"{path}.{i}": each.place for i, each in enumerate(values) if each}
+            entries: list[Any] = [value and value.text for value in values]
         else:
             groups = self._groups(level, lines)
             unmatched = dict(enumerate(old if isinstance(old, list) else []))
             entries = [
-                self._entry(level, group, f"{path}.{i}", self._counterpart(level, group, unmatched))
+                group
+                and self._entry(
+                    level, group, f"{path}.{i}", self._counterpart(level, group, unmatched)
+                )
                 for i, group in enumerate(groups[: MOST_ITEMS + 1])
             ]
+        while entries and entries[-1] is None:
+            entries.pop()
         most = int(level.node.limits.get("max_length", MOST_ITEMS))
         if len(entries) > most:
             text = Text("{label}: at most {most} are allowed.", "{label}至多可有 {most} 项。")
             text = text.format(label=level.node.label, most=most)
-            self.report.error("too-many", self.places[f"{path}.{most}"], text, path)
+            self.report.error(
+                "too-many", self.places.get(f"{path}.{most}", self.header.place()), text, path
+            )
         return entries
 
-    def _groups(self, level: Level, lines: Sequence[Line]) -> list[Group]:
+    def _values(self, field: Field, line: Line) -> Sequence[Value | None]:
+        values = [value for value in line.values.get(field, ()) if not value.merged]
+        return values or [None] * self._is_gap(line)
+
+    def _is_gap(self, line: Line) -> bool:
+        return self.keeps_gaps and self.layout.row_number in line.values
+
+    def _groups(self, level: Level, lines: Sequence[Line]) -> list[Group | None]:
         own = [each for each in level.fields.values() if each in self._columns]
         content = [each for below in level.walk() for each in below.fields.values()]
         if level.ordinal is None:
-            filled = (line for line in lines if _has_any(line, content))
-            return [Group({f: v for f in own if (v := line.get(f))}, [line]) for line in filled]
+            used = [line for line in lines if _has_any(line, content) or self._is_gap(line)]
+            groups = [Group({f: v for f in own if (v := line.get(f))}, [line]) for line in used]
+            return self._without_blanks(groups, content)
         keys = [each for each in own if each.required] or own
         if level.ordinal in self._columns and any(line.get(level.ordinal) for line in lines):
             keys = [level.ordinal]
@@ -90,8 +105,11 @@ class Nester:
         grouper = Grouper(
             keys, [level.ordinal, *own], level.ordinal, self.layout.row_number, self.report
         )
-        groups = grouper.group(used)
-        return [each for each in groups if any(_has_any(line, content) for line in each.lines)]
+        return self._without_blanks(grouper.group(used), content)
+
+    def _without_blanks(self, groups: list[Group], content: list[Field]) -> list[Group | None]:
+        found = [g if any(_has_any(line, content) for line in g.lines) else None for g in groups]
+        return [each for each in found if each or self.keeps_gaps]
 
     def _entry(self, level: Level, group: Group, path: str, old: Any) -> dict[str, Any]:
         entry: dict[str, Any] = {}

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from calibration.core.findings import Finding, RecordError
 from calibration.core.outline import Node
 from calibration.core.paths import set_at
 from calibration.core.text import Text, join
 from calibration.core.validation import unknown_name
-from calibration.tables.body import read_lines
+from calibration.tables.body import Line, read_lines
 from calibration.tables.fields import fold
 from calibration.tables.general import general_fields, read_general
 from calibration.tables.header import Header, find_header
@@ -39,16 +39,24 @@ _OTHER_JOB = Text(
 )
 
 
+class Table(NamedTuple):
+    """A sheet's header, the table that it was taken for, and its rows in the record's units."""
+
+    header: Header
+    layout: Layout
+    lines: list[Line]
+
+
 @dataclass
 class Readings(Report):
     """What a file would change: `values` by path, each a whole list or a single value.
 
-    `tables` pairs each sheet's header with the table that it was taken for, also after errors.
+    `tables` shows how each sheet was understood, also after errors.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
     places: dict[str, Place] = field(default_factory=dict)
-    tables: list[tuple[Header, Layout]] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
 
     def apply_to(self, record: Mapping[str, Any]) -> dict[str, Any]:
         """A copy of `record` with the readings in it. Raises RecordError if there were errors."""
@@ -79,16 +87,17 @@ def read_readings(
     *,
     table: str | None = None,
     reference: str = "",
-    accuracies: bool = True,
+    is_draft: bool = False,
 ) -> Readings:
     """Errors are collected, not raised, so that a preview can show them beside the columns.
 
     mapping     heading -> a field's key, with :unit where needed; or "" to skip the column
     table       the path of the list that the file holds, where its columns do not tell
     reference   a workbook that was prepared under another reference is refused
-    accuracies  whether columns may give accuracies, which a laboratory takes from its standards
+    is_draft    the record is a job's: no column gives an accuracy, which a standard supplies, and
+                the blank rows of its prepared workbook keep their places
     """
-    tables = {each.key: each for each in layouts(root, record, accuracies=accuracies)}
+    tables = {each.key: each for each in layouts(root, record, accuracies=not is_draft)}
     if table is not None and table not in tables:
         raise RecordError.at("unknown-table", "table", unknown_name(table, tables))
     vocabularies = {each: Vocabulary(each.fields, mapping) for each in tables.values()}
@@ -106,7 +115,8 @@ def read_readings(
             among = {chosen: vocabularies[chosen]} if chosen else vocabularies
             header, layout = _recognise(sheet, among, readings)
             if _names_readings(header):
-                _read_table(header, layout, record, readings, prepared=bool(mark))
+                nester = Nester(layout, header, readings, bool(mark), bool(mark) and is_draft)
+                _read_table(nester, record, readings)
             else:
                 strangers.append((header, layout))
     _conclude(readings, strangers)
@@ -148,22 +158,22 @@ def _mentions(layout: Layout, titles: list[str]) -> tuple[int, int]:
     return named, sum(lengths) if all(lengths) else 0
 
 
-def _read_table(
-    header: Header, layout: Layout, record: Mapping[str, Any], readings: Readings, prepared: bool
-) -> None:
-    readings.tables.append((header, layout))
-    nester = Nester(layout, header, readings, prepared, readings.places)
-    for path, entries in nester.nest(read_lines(header, readings), record).items():
+def _read_table(nester: Nester, record: Mapping[str, Any], readings: Readings) -> None:
+    header, layout = nester.header, nester.layout
+    lines = read_lines(header, readings)
+    readings.tables.append(Table(header, layout, lines))
+    for path, entries in nester.nest(lines, record).items():
         if path in readings.values:
             readings.error(
                 "repeated-table", header.place(), _TWICE.format(label=layout.title), path
             )
         readings.values[path] = entries
+    readings.places |= nester.places
 
 
 def _conclude(readings: Readings, strangers: list[tuple[Header, Layout]]) -> None:
     if strangers and not readings.tables and not readings.values:
-        readings.tables.append(strangers[0])
+        readings.tables.append(Table(*strangers[0], []))
         readings.error("no-table", strangers[0][0].place(), _NO_TABLE)
         return
     for header, _ in strangers:

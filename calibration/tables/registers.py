@@ -26,6 +26,7 @@ class Entry:
 @dataclass(kw_only=True)
 class Register(Report):
     header: Header
+    lines: list[Line] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
 
     def place(self, row: int, key: str = "") -> Place:
@@ -52,7 +53,8 @@ def read_register(
         if each not in present:
             text = NO_COLUMN.format(label=each.label, key=each.key)
             register.error("missing-column", register.place(register.header.first), text, each.key)
-    for line in read_lines(register.header, register):
+    register.lines = read_lines(register.header, register)
+    for line in register.lines:
         _add(register, line, [each for each in required if each in present])
     if not register.entries and not register.errors:
         text = Text("The file has headings but no entries.", "文件中只有标题，没有数据。")

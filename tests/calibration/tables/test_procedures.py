@@ -74,6 +74,14 @@ def test_a_workbook_filled_in_on_site_completes_the_draft():
     assert "prepared for J-1, not for J-2" in refusal(saved(book), reference="J-2")
 
 
+def test_rows_that_were_left_blank_in_a_job_keep_their_places():
+    point = {"nominal_flow_m3h": "160", "runs": [None, {"dp_kpa": "7.30"}]}
+    draft = {"pipe_diameters_mm": ["150.1", None, "150.3"], "points": [None, point]}
+    content = prepared_workbook(get_procedure("averaging-pitot").outline, draft, "en")
+    assert read(content, record=draft, is_draft=True) == draft
+    assert read(content)["pipe_diameters_mm"] == ["150.1", "150.3"]
+
+
 def test_a_point_keeps_its_standard_wherever_it_moves():
     points = [
         {"nominal_flow_m3h": flow, "reference_accuracy": {"standard": standard}}

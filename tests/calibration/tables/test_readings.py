@@ -157,7 +157,7 @@ def test_unknown_columns_are_mapped_with_their_units():
 
 
 def test_the_columns_of_an_unknown_rig_are_offered_for_mapping():
-    ((header, layout),) = readings("Rig 3\nSP,FT,PDT\n160,160.1,7.3").tables
+    ((header, layout, _),) = readings("Rig 3\nSP,FT,PDT\n160,160.1,7.3").tables
     assert ([each.heading for each in header.columns], layout.key) == (
         ["SP", "FT", "PDT"],
         "points",

@@ -1,0 +1,17 @@
+"""How an uploaded file is to be read."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Options:
+    """`columns` maps headings to fields, and is remembered under the name `rig`."""
+
+    rig: str = ""
+    columns: dict[str, str] = field(default_factory=dict)
+    sheet: str = ""
+    # For readings: the list that the file holds.
+    table: str = ""
+    # For instruments: the procedure of those that name none, and whether clients may be new.
+    procedure: str = ""
+    adds_clients: bool = False

@@ -1,0 +1,81 @@
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables import Field
+from calibration.tables.registers import Entry
+from lims.clients.services import save_client
+from lims.core.access import Permission
+from lims.imports.registers.clients import CLIENT_HEADINGS, ClientIndex
+from lims.imports.registers.columns import column, equipment_columns
+from lims.imports.registers.plan import Item, Plan, plain
+from lims.instruments.models import Instrument
+from lims.instruments.services import save_instrument
+
+_MAKE = ("manufacturer", "model")
+
+
+class InstrumentPlan(Plan):
+    title = _("Instruments")
+    permission = Permission.EDIT
+    list_route = "instruments:list"
+
+    @staticmethod
+    def columns() -> list[Field]:
+        return [
+            column(Instrument, "client", CLIENT_HEADINGS, required=True),
+            *equipment_columns(Instrument, "器具名称,仪器名称,仪表名称,计量器具名称,Instrument"),
+            column(Instrument, "procedure", "校准方法,Method"),
+            column(Instrument, "location", "安装地点,安装位置,使用地点,Location"),
+            column(Instrument, "interval_months", "校准周期,检定周期,复校间隔,周期,Interval"),
+            column(
+                Instrument,
+                "earlier_calibration_on",
+                "上次校准日期,上次检定日期,校准日期,检定日期,Last calibrated,Last calibration",
+            ),
+            column(Instrument, "is_retired"),
+            column(Instrument, "external_id"),
+            column(Instrument, "notes", "备注,Remarks"),
+        ]
+
+    def prepare(self, entries: Sequence[Entry]) -> None:
+        self.clients = ClientIndex([each.values["client"] for each in entries])
+        stored = Instrument.objects.defer("setup")
+        self.by_id = self.with_external_ids(stored, entries)
+        self.by_serial: dict[tuple[int, str], list[Instrument]] = defaultdict(list)
+        for each in stored.filter(serial__in={entry.values["serial"] for entry in entries}):
+            self.by_serial[each.client_id, each.serial].append(each)
+
+    def add(self, row: int, values: dict[str, Any]) -> None:
+        name = values.pop("client")
+        client = self.clients.find(self, row, "client", name)
+        if not (client.pk or self.options.adds_clients):
+            message = _("There is no such client. Import the clients first, or allow new ones.")
+            self.refuse(row, "client", message)
+            return
+        owner = self.put(plain(name), Item(client, save_client, row), {})
+        if owner.is_new:
+            owner.values.setdefault("name", name)
+        instrument = self.by_id.get(values.get("external_id", "")) or self._stored(
+            row, self.by_serial[client.pk, values["serial"]], values
+        )
+        if not instrument.pk and self.options.procedure:
+            values.setdefault("procedure", self.options.procedure)
+        identity = (plain(name), values["serial"], *(values.get(key, "") for key in _MAKE))
+        self.put(identity, Item(instrument, save_instrument, row, ("client", owner)), values)
+
+    def _stored(self, row: int, namesakes: list[Instrument], values: dict[str, Any]) -> Instrument:
+        """Two makers may use one serial number. Where either side names none, any fits."""
+
+        def pairs(each: Instrument) -> list[tuple[str, str]]:
+            return [(plain(getattr(each, key)), plain(values.get(key, ""))) for key in _MAKE]
+
+        found = [each for each in namesakes if all(ours == new for ours, new in pairs(each))] or [
+            each for each in namesakes if all("" in p or p[0] == p[1] for p in pairs(each))
+        ]
+        if len(found) > 1:
+            message = _("Several instruments have this number. Give the manufacturer and model.")
+            self.refuse(row, "serial", message)
+        return found[0] if found else Instrument()

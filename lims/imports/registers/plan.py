@@ -1,0 +1,186 @@
+"""What importing a register would do, worked out without writing anything."""
+
+import datetime
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from django.core.exceptions import ValidationError
+from django.db.models import Model, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from calibration.core.text import Text
+from calibration.tables import Field, read_register
+from calibration.tables.places import Place
+from calibration.tables.registers import Entry
+from calibration.tables.sheets import Sheet
+from lims.accounts.models import User
+from lims.core.access import Permission
+from lims.core.errors import Message, NotPermitted, Refusal
+from lims.core.search import searchable_form
+from lims.imports.options import Options
+
+# An import is one transaction, and nobody else can save anything until it ends.
+MOST_ENTRIES = 5000
+
+_TYPES: dict[str, Callable[[str], Any]] = {
+    "boolean": "true".__eq__,
+    "date": datetime.date.fromisoformat,
+    "integer": lambda digits: int(float(digits)),
+}
+
+
+@dataclass(eq=False)
+class Item:
+    """A row of the database, new or stored, and the `values` that the file gives it.
+
+    `owner` is the item that it belongs to, under the attribute that leads there. `prefix` is what
+    the keys of its columns have before the names of its fields.
+    """
+
+    entry: Model
+    save: Callable[[User, Any, Mapping[str, Any]], Model]
+    row: int
+    owner: tuple[str, "Item"] | None = None
+    prefix: str = ""
+    values: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_new(self) -> bool:
+        return self.entry._state.adding
+
+    @property
+    def changes(self) -> dict[str, Any]:
+        if self.is_new:
+            return dict(self.values)
+        return {name: new for name, new in self.values.items() if getattr(self.entry, name) != new}
+
+
+class Plan:
+    """A register says what its columns are, and which items each row stands for."""
+
+    title: ClassVar[Message]
+    permission: ClassVar[Permission]
+    list_route: ClassVar[str]
+
+    @staticmethod
+    def columns() -> list[Field]:
+        raise NotImplementedError
+
+    def prepare(self, entries: Sequence[Entry]) -> None:
+        """Fetch, in a few queries, what the rows may already be."""
+        raise NotImplementedError
+
+    def add(self, row: int, values: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+    def __init__(self, sheets: Sequence[Sheet], options: Options) -> None:
+        self.options = options
+        self.fields = {each.key: each for each in self.columns()}
+        self.register = read_register(list(self.fields.values()), sheets, options.columns)
+        self.items: dict[Hashable, Item] = {}
+        self._external_ids: dict[str, Item] = {}
+        entries = self.register.entries
+        if len(entries) > MOST_ENTRIES:
+            text = Text(
+                "One import may have at most {most:,} entries. Split the file.",
+                "每次至多导入 {most} 条，请拆分文件。",
+            )
+            self.register.error("too-large", Place(), text.format(most=MOST_ENTRIES))
+            return
+        if not all(self.has_column(key) for key, each in self.fields.items() if each.required):
+            return
+        unread = {place.row for place in self.register.faulty}
+        entries = [each for each in entries if each.row not in unread]
+        self.prepare(entries)
+        for entry in entries:
+            self.add(entry.row, {key: self._typed(key, text) for key, text in entry.values.items()})
+        for item in self.items.values():
+            self._validate(item)
+
+    def has_column(self, key: str) -> bool:
+        return bool(self.register.place(0, key).column)
+
+    @staticmethod
+    def with_external_ids(stored: QuerySet[Any], entries: Sequence[Entry]) -> dict[str, Any]:
+        """An ERP's id finds an entry before its name does, so that a file can rename it."""
+        ids = {each.values["external_id"] for each in entries if "external_id" in each.values}
+        rows = stored.exclude(external_id="").filter(external_id__in=ids)
+        return {each.external_id: each for each in rows}
+
+    def put(self, identity: Hashable, item: Item, values: Mapping[str, Any]) -> Item:
+        """Rows with one identity are one item, as long as they agree."""
+        known = self.items.setdefault((type(item.entry), item.entry.pk or identity), item)
+        if external_id := values.get("external_id"):
+            self._check_external_id(item.row, known, external_id)
+        for name, value in values.items():
+            if known.values.setdefault(name, value) != value:
+                message = _("Row %(row)d is the same entry, but has another value here.")
+                self.refuse(item.row, item.prefix + name, message % {"row": known.row})
+        return known
+
+    def refuse(self, row: int, key: str, message: Message) -> None:
+        place, text = self.register.place(row, key), str(message)
+        if key in self.fields and not place.column:
+            label = self.fields[key].label
+            self.register.error("entry", place, Text(f"{label.en}: {text}", f"{label.zh}：{text}"))
+        elif not place.column or place not in self.register.faulty:
+            self.register.error("entry", place, Text(text, text), key)
+
+    def carry_out(self, actor: User) -> None:
+        """Inside `writing()`. What a service refuses becomes an error of its row."""
+        for item in self.items.values():
+            values = item.changes
+            if item.owner and self.is_moved(item):
+                values[item.owner[0]] = item.owner[1].entry
+            try:
+                item.entry = item.save(actor, item.entry, values) if values else item.entry
+            except NotPermitted:
+                raise
+            except Refusal as refusal:
+                self._refuse_all(item, refusal.reasons)
+                return
+
+    @staticmethod
+    def is_moved(item: Item) -> bool:
+        """Whether its owner has to be set: always for a new item."""
+        if item.owner is None:
+            return False
+        name, owner = item.owner
+        return item.is_new or getattr(item.entry, f"{name}_id") != owner.entry.pk
+
+    def _check_external_id(self, row: int, item: Item, external_id: str) -> None:
+        if self._external_ids.setdefault(external_id, item) is not item:
+            self.refuse(row, "external_id", _("Another entry already has this ERP id."))
+        elif getattr(item.entry, "external_id", "") not in ("", external_id):
+            self.refuse(row, "external_id", _("This entry is registered with another ERP id."))
+
+    def _typed(self, key: str, text: str) -> Any:
+        return _TYPES.get(self.fields[key].kind, str)(text)
+
+    def _validate(self, item: Item) -> None:
+        if not item.changes:
+            return
+        trial = copy(item.entry)
+        for name, value in item.changes.items():
+            setattr(trial, name, value)
+        try:
+            trial.clean_fields([each.name for each in trial._meta.fields if each.is_relation])
+            trial.clean()
+        except ValidationError as error:
+            self._refuse_all(item, error.message_dict)
+
+    def _refuse_all(self, item: Item, reasons: Mapping[str, Sequence[str]]) -> None:
+        for name, messages in reasons.items():
+            self.refuse(item.row, item.prefix + name, " ".join(messages))
+
+
+def plain(text: str) -> str:
+    """Case, spaces and full-width brackets do not make another name."""
+    return "".join(searchable_form(text).split())
+
+
+def take(values: dict[str, Any], keys: Sequence[str], prefix: str = "") -> dict[str, Any]:
+    """Remove from a row the values that belong to another item, and return them."""
+    return {key: values.pop(prefix + key) for key in keys if prefix + key in values}

@@ -1,0 +1,143 @@
+"""A file is uploaded, previewed as often as its reading is adjusted, and then imported."""
+
+import datetime
+from dataclasses import asdict
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.tables.header import DEEPEST_HEADER, find_header
+from calibration.tables.headings import Vocabulary, heading_key
+from calibration.tables.places import Report
+from calibration.tables.sheets import Sheet
+from lims.accounts.models import User
+from lims.audit.log import Action
+from lims.core.access import Permission, require
+from lims.core.errors import Refusal
+from lims.core.files import store
+from lims.core.language import local
+from lims.core.locking import writing
+from lims.core.saving import current, save_entry
+from lims.imports.models import RegisterImport, Rig, Upload
+from lims.imports.options import Options
+from lims.imports.preview import (
+    Preview,
+    chosen_sheets,
+    open_file,
+    preview_readings,
+    preview_register,
+)
+from lims.imports.registers import PLANS
+from lims.jobs.models import Attachment, Job
+from lims.jobs.readings import Source, replace_record
+from lims.jobs.services import attach_file
+from lims.jobs.workflow import Step, obstacles, refuse_if_any
+
+READINGS_IMPORTED = Action("job.readings_imported", _("Readings imported from a file"))
+REGISTER_IMPORTED = Action("register.imported", _("Register imported"))
+
+_KEPT_FOR = datetime.timedelta(days=1)
+_MOST_WAITING = 10
+
+
+def upload_file(actor: User, target: Job | str, content: bytes, name: str, rig: str = "") -> Upload:
+    """`target` is a job, or the name of a register. With no `rig`, the file's headings tell."""
+    upload = Upload(user=actor, name=name[-255:].replace("\0", ""), content=content)
+    if isinstance(target, Job):
+        upload.job = target
+    else:
+        upload.register = target
+    check_access(actor, upload)
+    sheets = open_file(content)
+    rigs = list(Rig.objects.filter(subject=upload.subject))
+    known = [each for each in rigs if each.name == rig] if rig else _recognised(rigs, sheets)
+    if len(known) == 1:
+        upload.options = asdict(Options(known[0].name, known[0].columns))
+    with writing():
+        Upload.objects.filter(uploaded_at__lt=timezone.now() - _KEPT_FOR).delete()
+        own = Upload.objects.filter(user=actor).order_by("-pk").values_list("pk", flat=True)
+        Upload.objects.filter(pk__in=list(own[_MOST_WAITING - 1 :])).delete()
+        upload.save()
+    return upload
+
+
+def adjust_upload(actor: User, upload: Upload, options: Options) -> None:
+    check_access(actor, upload)
+    upload.options = asdict(options)
+    with writing():
+        Upload.objects.filter(pk=upload.pk).update(options=upload.options)
+
+
+def import_readings(actor: User, upload: Upload, revision: int, reason: str = "") -> Preview:
+    """`revision` is that of the job when it was previewed."""
+    check_access(actor, upload)
+    content, options = bytes(upload.content), Options(**upload.options)
+    job = Job.objects.get(pk=upload.job_id or 0)
+    preview = preview_readings(job, open_file(content), options)
+    with writing():
+        if not revision == job.revision == current(job).revision:
+            raise Refusal(_("The job's readings changed meanwhile. Check the preview again."))
+        _refuse_errors(preview.report)
+        replace_record(actor, job, preview.record, Source.FILE, reason)
+        original = attach_file(actor, job, content, upload.name, Attachment.Kind.ORIGINAL)
+        if preview.added or preview.changed:
+            file = {"name": original.file.name, "sha256": original.file.sha256}
+            READINGS_IMPORTED.record(actor, job, **file, columns=options.columns)
+        _finish(actor, upload, options)
+    return preview
+
+
+def import_register(actor: User, upload: Upload) -> Preview:
+    check_access(actor, upload)
+    content, options = bytes(upload.content), Options(**upload.options)
+    sheets = chosen_sheets(open_file(content), options)
+    with writing():
+        plan = PLANS[upload.register](sheets, options)
+        _refuse_errors(plan.register)
+        preview = preview_register(plan)
+        plan.carry_out(actor)
+        _refuse_errors(plan.register)
+        if preview.added or preview.changed:
+            done = RegisterImport.objects.create(
+                register=upload.register,
+                file=store(content, upload.name),
+                user=actor,
+                created=preview.added,
+                changed=preview.changed,
+            )
+            REGISTER_IMPORTED.record(actor, done, sha256=done.file.sha256, columns=options.columns)
+        _finish(actor, upload, options)
+    return preview
+
+
+def check_access(actor: User, upload: Upload) -> None:
+    if upload.job:
+        require(actor, Permission.ENTER_READINGS)
+        refuse_if_any(obstacles(actor, upload.job, Step.EDIT))
+    else:
+        require(actor, PLANS[upload.register].permission)
+
+
+def _recognised(rigs: list[Rig], sheets: list[Sheet]) -> list[Rig]:
+    """The rigs all of whose mapped headings the file has."""
+    if not rigs:
+        return []
+    rows = (row for sheet in sheets for row in list(sheet.rows.values())[:DEEPEST_HEADER])
+    headings = {heading_key(cell.text[:200]) for row in rows for cell in row.values()}
+    # A heading may also be made of two rows.
+    stacked = (find_header(sheet, Vocabulary([])).columns for sheet in sheets)
+    headings |= {heading_key(column.heading) for columns in stacked for column in columns}
+    return [rig for rig in rigs if rig.columns and set(map(heading_key, rig.columns)) <= headings]
+
+
+def _refuse_errors(report: Report) -> None:
+    if report.errors:
+        raise Refusal(_("Nothing was imported."), local(report.errors[0].text))
+
+
+def _finish(actor: User, upload: Upload, options: Options) -> None:
+    if options.rig and options.columns:
+        identity = {"subject": upload.subject, "name": options.rig}
+        rig = Rig.objects.filter(**identity).first() or Rig()
+        save_entry(actor, rig, {**identity, "columns": options.columns})
+    Upload.objects.filter(pk=upload.pk).delete()

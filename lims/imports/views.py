@@ -1,0 +1,121 @@
+"""Uploading, previewing and importing a file."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calibration.tables.sheets import Sheet
+from lims.core.access import Permission, Request, allow, require
+from lims.core.errors import NotPermitted, Refusal
+from lims.core.files import read_upload
+from lims.core.forms import bind, form_page, show_refusal
+from lims.imports import services
+from lims.imports.forms import PreviewForm, UploadForm
+from lims.imports.grids import grid
+from lims.imports.models import RegisterImport, Upload
+from lims.imports.options import Options
+from lims.imports.preview import (
+    Preview,
+    chosen_sheets,
+    open_file,
+    preview_readings,
+    preview_register,
+)
+from lims.imports.registers import PLANS
+from lims.jobs.models import Job
+
+
+@allow(Permission.ENTER_READINGS)
+def upload_readings(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    title = _("Import readings into %(job)s") % {"job": job}
+    context = {"job": job, "back": job.get_absolute_url()}
+    return _upload_page(request, job, job.procedure, title=title, **context)
+
+
+@allow(Permission.EDIT)
+def upload_register(request: Request, register: str) -> HttpResponse:
+    plan = PLANS[register]
+    require(request.user, plan.permission)
+    earlier = RegisterImport.objects.filter(register=register).select_related("file", "user")
+    return _upload_page(
+        request,
+        register,
+        register,
+        title=_("Import: %(register)s") % {"register": plan.title},
+        back=reverse(plan.list_route),
+        template_address=reverse(f"imports:{register}_template"),
+        register=register,
+        earlier=earlier.order_by("-pk")[:20],
+    )
+
+
+def _upload_page(request: Request, target: Job | str, subject: str, **context: Any) -> HttpResponse:
+    def act(values: dict[str, Any]) -> Upload:
+        file, rig = values["file"], values.get("rig", "")
+        return services.upload_file(request.user, target, read_upload(file, "file"), file.name, rig)
+
+    form = bind(request, UploadForm, subject=subject)
+    return form_page(request, form, act, template="imports/upload.html", **context)
+
+
+@allow(Permission.EDIT)
+def preview_upload(request: Request, pk: int) -> HttpResponse:
+    upload = Upload.objects.filter(pk=pk, user=request.user).select_related("job").first()
+    if upload is None:
+        raise Http404
+    sheets = open_file(bytes(upload.content))
+    preview = _preview(upload, sheets)
+    form = bind(request, PreviewForm, upload=upload, sheets=sheets, preview=preview)
+    if form.is_bound and form.is_valid():
+        try:
+            return _proceed(request, upload, form)
+        except NotPermitted:
+            raise
+        except Refusal as refusal:
+            show_refusal(form, refusal)
+    context = {
+        "title": _("Preview of %(file)s") % {"file": upload.name},
+        "upload": upload,
+        "preview": preview,
+        "form": form,
+        "grids": list(filter(None, map(grid, preview.sections))),
+        "needs_mapping": bool(preview.report.errors or upload.options.get("columns"))
+        or any(each.column.match is None for each in form.columns()),
+        "again": reverse("imports:readings", args=[upload.job.pk])
+        if upload.job
+        else reverse(f"imports:{upload.register}"),
+    }
+    return render(request, "imports/preview.html", context)
+
+
+def _preview(upload: Upload, sheets: list[Sheet]) -> Preview:
+    options = Options(**upload.options)
+    if upload.job:
+        return preview_readings(upload.job, sheets, options)
+    return preview_register(PLANS[upload.register](chosen_sheets(sheets, options), options))
+
+
+def _proceed(request: Request, upload: Upload, form: PreviewForm) -> HttpResponse:
+    """Only what has been previewed is imported, so any new setting leads to a new preview."""
+    options, wanted = form.options(), "import" in request.POST
+    services.adjust_upload(request.user, upload, options)
+    if not wanted or replace(options, rig=form.stored.rig) != form.stored:
+        if wanted:
+            messages.info(request, _("You changed how the file is read. Check the preview again."))
+        return redirect(upload)
+    if upload.job:
+        revision, reason = form.cleaned_data["revision"], form.cleaned_data["reason"]
+        done = services.import_readings(request.user, upload, revision, reason)
+    else:
+        done = services.import_register(request.user, upload)
+    counts = {"file": upload.name, "added": done.added, "changed": done.changed}
+    messages.success(
+        request, _("%(file)s is imported: %(added)d new, %(changed)d changed.") % counts
+    )
+    return redirect(upload.job or PLANS[upload.register].list_route)
