@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from calibration.media import if97
+
 _ATMOSPHERE_MPA = 0.101325
 BOILING_POINT_C = 99.97
 
@@ -17,7 +19,6 @@ def water_at(temperature_c: float) -> Water:
     """For 0 °C to the boiling point at 101.325 kPa."""
     if not 0 <= temperature_c <= BOILING_POINT_C:
         raise ValueError(f"water is not liquid at {temperature_c} °C and 101.325 kPa")
-    from iapws import IAPWS97  # It takes a second to import.
-
-    state = IAPWS97(T=temperature_c + 273.15, P=_ATMOSPHERE_MPA)
-    return Water(float(state.rho), float(state.nu))
+    kelvin = temperature_c + 273.15
+    density = if97.liquid(_ATMOSPHERE_MPA, kelvin).density_kg_m3
+    return Water(density, if97.viscosity(density, kelvin) / density)

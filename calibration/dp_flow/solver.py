@@ -190,7 +190,8 @@ def _settle(improve: Callable[[Any], Any], value: Any, otherwise: str) -> Any:
 
     Plain substitution would swing ever wider at a low Reynolds number, and crawl near choking.
     """
-    step = last_miss = None
+    step: Any = None
+    last_miss: Any = None
     for _ in range(_MOST_STEPS):
         improved = improve(value)
         # NumPy's functions cost twenty times as much as the standard library's on one number.

@@ -15,8 +15,8 @@ from calibration.dp_system.flow_range import FlowRange
 from calibration.dp_system.inputs import Applied, applied_at
 from calibration.dp_system.loops import ERROR_PERCENT, Loop, largest, measure_loops
 from calibration.dp_system.meter import Meter, Operating, Value
-from calibration.dp_system.record import DpRecord, ItemizedRecord
-from calibration.dp_system.record.points import ItemizedPoint, WholePoint
+from calibration.dp_system.record import DpRecord, ItemizedRecord, points_of
+from calibration.dp_system.record.points import Point
 from calibration.dp_system.record.system import CHANNELS, System
 from calibration.dp_system.transmitter_uncertainty import add_transmitter_uncertainty
 from uncertainty import Component
@@ -46,12 +46,14 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
     sized = check_size(meter, sheet)
     measured = [
         _point(record, budget, sheet, index, each, sized)
-        for index, each in enumerate(record.points)
+        for index, each in enumerate(points_of(record))
     ]
     points = [figures for _, figures in measured]
     taken = [(applied, figures["theoretical_flow"]) for applied, figures in measured]
     coverage.check_flow_points(record, meter, taken, planned[-1].dp_kpa, sheet)
     usual = _usual(record, budget, sheet, sized)
+    # Points that fall back on a design value would each repeat what is found about it.
+    sheet.findings[:] = dict.fromkeys(sheet.findings)
     return {
         "flow_unit": meter.unit,
         "route": route and route.value,
@@ -131,7 +133,7 @@ def _point(
     budget: SystemBudget,
     sheet: Worksheet,
     index: int,
-    point: ItemizedPoint | WholePoint,
+    point: Point,
     sized: bool,
 ) -> tuple[Applied, Result]:
     meter, path = budget.meter, f"points.{index}"

@@ -30,7 +30,7 @@ def _labels(en: str, zh: str) -> dict[str, Text]:
 TRANSMITTERS = _labels("transmitter", "变送器")
 TOTALISER_CHANNELS = _labels("channel", "转换通道")
 WHOLE_LOOPS = _labels("loop", "测量回路")
-_SENSOR = Text("Temperature sensor", "温度传感器")
+SENSOR = Text("Temperature sensor", "温度传感器")
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Loop:
         if self.sensor is None:
             return self.parts
         tolerance = self.sensor[0] + self.sensor[1] * abs(value)
-        return (Component.of_half_width(tolerance, _SENSOR), *self.parts)
+        return (Component.of_half_width(tolerance, SENSOR), *self.parts)
 
 
 def largest(errors: Sequence[float]) -> float:

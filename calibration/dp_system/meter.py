@@ -12,7 +12,7 @@ from calibration.dp_system.fluids import medium_of
 from calibration.dp_system.primary import device_of, edge_of
 from calibration.dp_system.record.fluid import Kind
 from calibration.dp_system.record.system import FLOW_UNITS, Metering, System
-from calibration.media import Gas, State, StateError
+from calibration.media import Gas, SaturatedSteam, State, StateError
 from calibration.media.state import Quantity
 
 
@@ -125,7 +125,7 @@ class Meter:
 
     def _calculated(self, pressure: Value, temperature: Value) -> State:
         absolute = pressure.value + self.offset_mpa
-        if absolute <= 0 and self.setup.fluid.saturated_by != "temperature":
+        if absolute <= 0 and self.medium != SaturatedSteam(by_temperature=True):
             text = Text(
                 "The absolute pressure is {value:g} MPa, and must be above zero. "
                 "Is it a gauge pressure?",

@@ -215,8 +215,9 @@ def _other_values(system: System, meter: Meter, name: str) -> list[float]:
 def _holds(system: System, meter: Meter, name: str, value: float) -> bool:
     """Whether the fluid is still in its declared phase."""
     values = {each: Value(getattr(system.design, fields[0]), "") for each, fields in FIELDS.items()}
+    values[name] = Value(value, "")
     try:
-        state = meter.state(**{**values, name: Value(value, "")})
+        state = meter.state(values["pressure"], values["temperature"])
     except RecordError:
         return False
     return not (state.saturated and isinstance(meter.medium, SuperheatedSteam))

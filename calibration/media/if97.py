@@ -102,6 +102,14 @@ def vapour(pressure: float, temperature: float) -> Phase:
     return Phase(1e6 * pressure / (rt * (1 + by_p)), math.sqrt(square))
 
 
+def vapour_density(pressure: float, temperature: float) -> float:
+    """As `vapour`, for the many neighbouring states that a budget needs."""
+    if temperature > _REGION_5_FROM_K or pressure > _REGION_3_FROM_MPA:
+        return vapour(pressure, temperature).density_kg_m3
+    by_p = _series()[2](pressure, 540 / temperature - 0.5)[0]
+    return 1e6 * pressure / (_GAS_CONSTANT * temperature * (1 + by_p))
+
+
 def _by_library(pressure: float, temperature: float, quality: int) -> Phase:
     # On the line itself, pressure and temperature do not say which phase is meant.
     if pressure < CRITICAL_MPA and abs(temperature - saturation_temperature(pressure)) < 1e-6:

@@ -41,7 +41,7 @@ class SuperheatedSteam:
     depends_on: tuple[Quantity, ...] = ("pressure", "temperature")
 
     def state(self, pressure_mpa: float, temperature_c: float) -> State:
-        require_within("temperature", temperature_c, 0, 2000, _NAME)
+        require_within("temperature", temperature_c, -ZERO_CELSIUS, 2000, _NAME)
         highest = _HIGHEST_MPA if temperature_c <= 800 else 50
         require_within("pressure", pressure_mpa, LOWEST_MPA, highest, _NAME)
         kelvin, boundary = temperature_c + ZERO_CELSIUS, _boundary_k(pressure_mpa)
@@ -59,7 +59,7 @@ class SuperheatedSteam:
     def density_near(self, pressure_mpa: float, temperature_c: float) -> float:
         pressure = _clamp(pressure_mpa, LOWEST_MPA, _HIGHEST_MPA if temperature_c <= 800 else 50)
         kelvin = _clamp(temperature_c + ZERO_CELSIUS, _boundary_k(pressure), 2273.15)
-        return if97.vapour(pressure, kelvin).density_kg_m3
+        return if97.vapour_density(pressure, kelvin)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class SaturatedSteam:
         return _steam(*self._on_the_line(pressure_mpa, temperature_c), saturated=True)
 
     def density_near(self, pressure_mpa: float, temperature_c: float) -> float:
-        return if97.vapour(*self._on_the_line(pressure_mpa, temperature_c)).density_kg_m3
+        return if97.vapour_density(*self._on_the_line(pressure_mpa, temperature_c))
 
     def _on_the_line(self, pressure_mpa: float, temperature_c: float) -> tuple[float, float]:
         if self.by_temperature:

@@ -24,7 +24,7 @@ from calibration.dp_system.pages.primary import primary_record, primary_results
 from calibration.dp_system.pages.secondary import secondary_record, secondary_results
 from calibration.dp_system.pages.system import system_blocks
 from calibration.dp_system.pages.uncertainty import chain, over_flow
-from calibration.dp_system.record import DpRecord
+from calibration.dp_system.record import DpRecord, points_of
 
 _U = ("System U (k = 2)", "系统不确定度（k = 2）", "%")
 
@@ -90,7 +90,9 @@ def _points(record: DpRecord, result: Result) -> Table:
                 figures["printed"]["expanded_uncertainty_percent"],
             ],
         )
-        for index, (point, figures) in enumerate(zip(record.points, result["points"], strict=True))
+        for index, (point, figures) in enumerate(
+            zip(points_of(record), result["points"], strict=True)
+        )
     ]
     columns = [
         column("No.", "序号"),

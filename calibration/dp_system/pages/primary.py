@@ -23,7 +23,11 @@ from calibration.dp_system.pages.system import device_name, span
 from calibration.dp_system.record import DpRecord
 from calibration.dp_system.record.device import COLUMNS, FITTINGS, ROUTES, Route
 
-_MET = {True: Text("Met", "符合"), False: Text("Not met", "不符合"), None: DASH}
+_MET: dict[bool | None, Cell] = {
+    True: Text("Met", "符合"),
+    False: Text("Not met", "不符合"),
+    None: DASH,
+}
 _BASES: dict[str | None, Cell] = {
     "calculated": Text("Calculated from the record", "按记录数据核算"),
     "confirmed": Text("Checked by the calibrator", "人工核验"),

@@ -3,14 +3,14 @@
 from typing import Any
 
 from calibration.core.numbers import digits_of
-from calibration.core.report import DASH, Block, Facts, Row, Table, column, fact, fixed, significant
+from calibration.core.report import DASH, Block, Row, Table, column, fixed, significant
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.dp_system.inputs import SIGNAL_FIELDS
 from calibration.dp_system.loops import TOTALISER_CHANNELS, TRANSMITTERS, UNITS, WHOLE_LOOPS
 from calibration.dp_system.pages.columns import signal_column
 from calibration.dp_system.pages.system import span
-from calibration.dp_system.record import DpRecord, ItemizedRecord
+from calibration.dp_system.record import DpRecord, ItemizedRecord, points_of
 from calibration.dp_system.record.system import CHANNELS
 
 
@@ -22,41 +22,33 @@ def _channels(record: DpRecord, result: Result) -> list[tuple[str, Any, Result]]
     ]
 
 
-def secondary_results(record: DpRecord, result: Result) -> Facts:
+def secondary_results(record: DpRecord, result: Result) -> Table:
     itemized, channels = isinstance(record, ItemizedRecord), _channels(record, result)
-    items = [
-        fact(
-            f"{TRANSMITTERS[name].en}, largest error",
-            f"{TRANSMITTERS[name].zh}最大误差",
-            fixed(own["transmitter_max_error_ma"], 4),
-            "mA",
-        )
+    of_output, fiducial = (
+        Text("Of the output", "输出误差"),
+        Text("Over the upper limit", "引用误差"),
+    )
+    lines = [
+        (TRANSMITTERS[name], of_output, fixed(own["transmitter_max_error_ma"], 4), "mA")
         for name, _, own in channels
         if "transmitter_max_error_ma" in own
     ]
-    for name, _, own in channels:
-        label = (TOTALISER_CHANNELS if itemized else WHOLE_LOOPS)[name]
-        items.append(
-            fact(
-                f"{label.en}, largest error",
-                f"{label.zh}最大引用误差",
-                fixed(own["max_error_percent"], 3),
-                "%",
-            )
-        )
-    items.append(
-        fact(
-            "Flow, largest relative error",
-            "瞬时流量最大相对误差",
-            fixed(result["max_flow_error_percent"], 2),
-            "%",
-        )
-    )
-    if itemized:
-        return Facts(
-            title=Text("Secondary devices, itemized", "二次装置（单项校准法）"), items=items
-        )
-    return Facts(title=Text("Secondary devices, as a whole", "二次装置（成套校准法）"), items=items)
+    labels = TOTALISER_CHANNELS if itemized else WHOLE_LOOPS
+    lines += [
+        (labels[name], fiducial, fixed(own["max_error_percent"], 3), "%")
+        for name, _, own in channels
+    ]
+    flow, relative = Text("Instantaneous flow", "瞬时流量"), Text("Relative", "相对误差")
+    lines.append((flow, relative, fixed(result["max_flow_error_percent"], 2), "%"))
+    columns = [
+        column("Item", "校准项目", numeric=False),
+        column("Kind of error", "误差类型", numeric=False),
+        column("Largest error", "最大误差"),
+        column("Unit", "单位", numeric=False),
+    ]
+    method = Text("itemized", "单项校准法") if itemized else Text("as a whole", "成套校准法")
+    title = Text("Secondary devices, {method}", "二次装置（{method}）").format(method=method)
+    return Table(title=title, columns=columns, rows=[Row(cells=list(line)) for line in lines])
 
 
 def secondary_record(record: DpRecord, result: Result) -> list[Block]:
@@ -170,7 +162,9 @@ def _signals(record: DpRecord, result: Result) -> Table:
                 fixed(figures["error_percent"], 3),
             ],
         )
-        for index, (point, figures) in enumerate(zip(record.points, result["points"], strict=True))
+        for index, (point, figures) in enumerate(
+            zip(points_of(record), result["points"], strict=True)
+        )
     ]
     columns = [
         column("No.", "序号"),

@@ -21,7 +21,7 @@ from calibration.core.report import (
 from calibration.core.statements import Result
 from calibration.core.text import Text, join
 from calibration.dp_flow import DEVICE_TYPES, MATERIALS
-from calibration.dp_system.loops import TRANSMITTERS, UNITS
+from calibration.dp_system.loops import SENSOR, TRANSMITTERS, UNITS
 from calibration.dp_system.record import DpRecord
 from calibration.dp_system.record.fluid import GASES, Composition, Fluid
 from calibration.dp_system.record.system import CHANNELS, ParameterChange
@@ -65,18 +65,22 @@ def _configuration(record: DpRecord) -> Table:
         record.primary.serial or DASH,
     ]
     rows = [Row(cells=[*device, DASH, DASH, DASH])]
-    for name in CHANNELS:
+    if (sensor := record.temperature) and (sensor.rtd_class or sensor.thermocouple):
+        model = sensor.thermocouple or f"Pt{sensor.rtd_ohm or 100:g}"
+        rows.append(Row(cells=[SENSOR, model, DASH, sensor.rtd_class or DASH, DASH, DASH]))
+    for name, label in CHANNELS.items():
         if (channel := getattr(record, name)) is None:
             continue
-        own, label, grade = channel.transmitter, TRANSMITTERS[name], None
-        model, serial = (own and own.model) or DASH, (own and own.serial) or DASH
-        if own:
-            grade = digits_of(own.accuracy_class)
-        elif name == "temperature":
-            label, grade = Text("Temperature sensor", "温度传感器"), channel.rtd_class
-            model = channel.thermocouple or (f"Pt{channel.rtd_ohm or 100:g}" if grade else DASH)
+        cells: list[Cell] = [label, DASH, DASH, DASH]
+        if own := channel.transmitter:
+            cells = [
+                TRANSMITTERS[name],
+                own.model or DASH,
+                own.serial or DASH,
+                digits_of(own.accuracy_class),
+            ]
         measured = [span(channel.range, UNITS[name]), digits_of(channel.accuracy_class)]
-        rows.append(Row(cells=[label, model, serial, grade or DASH, *measured]))
+        rows.append(Row(cells=[*cells, *measured]))
     totaliser = record.totaliser
     identity = [
         totaliser.model or DASH,
@@ -134,7 +138,7 @@ def _parameters(record: DpRecord, result: Result) -> list[Fact]:
 def _material(name: str | None, expansion: float | None) -> Cell:
     parts = [MATERIALS[name].name] if name else []
     if expansion is not None:
-        entered = f"{expansion * 1e6:.6g}e-6/°C"
+        entered = f"{digits_of(expansion)} /°C"
         parts.append(Text(entered, entered))
     return join(parts, ", ", "，")
 

@@ -57,7 +57,7 @@ def over_flow(flow_range: FlowRange, result: Result, limit: float | None) -> lis
     flows = [sample.flow for sample in samples]
     series = [
         Series(
-            label=Text("U of the system", "系统不确定度 U"),
+            label=Text("System uncertainty", "系统不确定度"),
             style="line",
             x=flows,
             y=[x.expanded_percent for x in samples],
@@ -93,7 +93,7 @@ def over_flow(flow_range: FlowRange, result: Result, limit: float | None) -> lis
             "常用工况下系统不确定度及其最大分量随流量的变化",
         ),
         x_label=Text(f"Flow, {unit}", f"流量，{unit}"),
-        y_label=Text("U (k = 2), %", "U (k = 2)，%"),
+        y_label=Text("U (k = 2), %", "U (k = 2), %"),
         series=series,
     )
     return [plot, *(Paragraph(text=each) for each in words)]

@@ -1,5 +1,7 @@
 """The records of appendix B."""
 
+from collections.abc import Sequence
+
 from calibration.core.fields import declare
 from calibration.core.record import Record
 from calibration.core.text import Text
@@ -7,7 +9,7 @@ from calibration.dp_system.record.as_found import ItemizedAsFound, WholeAsFound
 from calibration.dp_system.record.channels import ItemizedDp, ItemizedPressure, ItemizedTemperature
 from calibration.dp_system.record.device import Route
 from calibration.dp_system.record.inspection import Checks, Documents, Geometry, Installation
-from calibration.dp_system.record.points import ItemizedPoint, WholePoint, flow_points
+from calibration.dp_system.record.points import ItemizedPoint, Point, WholePoint, flow_points
 from calibration.dp_system.record.standards import ItemizedStandards, WholeStandards
 from calibration.dp_system.record.system import (
     ParameterChange,
@@ -64,3 +66,8 @@ class ItemizedRecord(_Inspected):
 
 
 DpRecord = WholeRecord | ItemizedRecord
+
+
+def points_of(record: DpRecord) -> Sequence[Point]:
+    """The points as one type, whichever the method."""
+    return record.points

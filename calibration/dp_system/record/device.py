@@ -17,7 +17,8 @@ from calibration.dp_flow.lengths import Fitting
 from calibration.dp_system.record.ranges import PAIR, require_rising
 
 if TYPE_CHECKING:
-    TypeName = MaterialName = str
+    TypeName = str
+    MaterialName = str
 else:
     TypeName, MaterialName = Literal[tuple(DEVICE_TYPES)], Literal[tuple(MATERIALS)]
 

@@ -60,3 +60,6 @@ class ItemizedPoint(Part):
     )
     density_kg_m3: Positive | None = _density()
     indicated_flow: NonNegative = _indicated_flow()
+
+
+Point = WholePoint | ItemizedPoint
