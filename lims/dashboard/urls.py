@@ -1,6 +1,9 @@
 from django.urls import path
 
-from lims.jobs.views import job_list
+from lims.dashboard import views
 
 app_name = "dashboard"
-urlpatterns = [path("", job_list, name="home")]
+urlpatterns = [
+    path("", views.home, name="home"),
+    path("search/", views.find, name="search"),
+]

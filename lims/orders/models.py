@@ -3,7 +3,7 @@ from collections.abc import Iterable
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.db.models import Case, Exists, OuterRef, Value, When
+from django.db.models import Case, Exists, OuterRef, Q, Value, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -34,6 +34,14 @@ class OrderQuerySet(models.QuerySet["Order"]):
             default=Value(Stage.RETURNED.value),
         )
         return self.annotate(stage_code=stage)
+
+    def at_stage(self, stage: str) -> "OrderQuerySet":
+        """After `with_stage`. Unfinished orders are found by index, not by staging every order."""
+        rows = self.filter(Q(stage_code=stage))
+        if stage == Stage.RETURNED:
+            return rows
+        here = Q(returned_on=None) if stage == Stage.READY else Q(job__state__in=OPEN_STATES)
+        return rows.filter(pk__in=OrderItem.objects.filter(here).values("order"))
 
 
 class Order(Registered):

@@ -16,7 +16,7 @@ from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
-from lims.core.saving import check_entry, current, save_entry
+from lims.core.saving import current, save_entry
 from lims.instruments.models import Instrument
 from lims.jobs.models import OPEN_STATES, Job, State
 from lims.jobs.services import open_job, update_job
@@ -33,10 +33,16 @@ MOST_INSTRUMENTS = 200
 TERMS = ("received_on", "due_on", "decision_rule", "agreed_interval_months")
 ORDER_FIELDS = (*TERMS, "contact", "notes", "external_id")
 ITEM_FIELDS = ("condition", "accessories")
+# Values of ITEM_FIELDS for single instruments, by their ids.
+Descriptions = Mapping[int, Mapping[str, str]]
 
 
 def receive_order(
-    actor: User, client: Client, instruments: Iterable[Instrument], values: Mapping[str, Any]
+    actor: User,
+    client: Client,
+    instruments: Iterable[Instrument],
+    values: Mapping[str, Any],
+    descriptions: Descriptions | None = None,
 ) -> Order:
     """Open a job for each instrument, or for none.
 
@@ -45,13 +51,17 @@ def receive_order(
     require(actor, Permission.EDIT)
     _refuse_unknown(values, *ORDER_FIELDS, *ITEM_FIELDS, "assignee")
     with writing():
-        series = f"W{timezone.localdate().year}"
-        number = f"{series}-{Counter.take(f'order {series}'):05d}"
-        order = Order(number=number, client=current(client))
+        order = Order(number=take_number(), client=current(client))
         own = {"received_on": order.received_on, **_among(values, *ORDER_FIELDS)}
         order = save_entry(actor, order, own)
-        add_instruments(actor, order, instruments, _among(values, *ITEM_FIELDS, "assignee"))
-    return order
+        for_each = _among(values, *ITEM_FIELDS, "assignee")
+        add_instruments(actor, order, instruments, for_each, descriptions)
+        return current(order)
+
+
+def take_number() -> str:
+    series = f"W{timezone.localdate().year}"
+    return f"{series}-{Counter.take(f'order {series}'):05d}"
 
 
 def add_instruments(
@@ -59,10 +69,11 @@ def add_instruments(
     order: Order,
     instruments: Iterable[Instrument],
     values: Mapping[str, Any] | None = None,
+    descriptions: Descriptions | None = None,
 ) -> list[OrderItem]:
     """`values` are of ITEM_FIELDS, `assignee`, and `received_on` for a late arrival."""
     require(actor, Permission.EDIT)
-    values = values or {}
+    values, descriptions = values or {}, descriptions or {}
     _refuse_unknown(values, *ITEM_FIELDS, "assignee", "received_on")
     with writing():
         order = current(order)
@@ -74,12 +85,10 @@ def add_instruments(
         items = []
         for instrument in _receivable(order, instruments):
             job = open_job(actor, instrument, terms)
-            described = _among(values, *ITEM_FIELDS)
-            item = OrderItem(order=order, instrument=instrument, job=job, **described)
-            check_entry(item)
-            item.save()
-            RECEIVED.record(actor, order, name=instrument.serial, job=job.number, **described)
-            items.append(item)
+            described = _among({**values, **descriptions.get(instrument.pk, {})}, *ITEM_FIELDS)
+            item = OrderItem(order=order, instrument=instrument, job=job)
+            items.append(save_entry(actor, item, described))
+            RECEIVED.record(actor, order, name=instrument.serial, job=job.number)
         order.save()
     return items
 
@@ -107,12 +116,10 @@ def describe_item(actor: User, item: OrderItem, values: Mapping[str, Any]) -> Or
     require(actor, Permission.EDIT)
     _refuse_unknown(values, *ITEM_FIELDS)
     with writing():
-        item = current(item)
-        if changes := {
-            n: [getattr(item, n), v] for n, v in values.items() if getattr(item, n) != v
-        }:
-            _change(item, values)
-            DESCRIBED.record(actor, item.order, name=item.instrument.serial, changes=changes)
+        before = current(item)
+        if any(getattr(before, name) != value for name, value in values.items()):
+            item = _change(actor, item, values)
+            DESCRIBED.record(actor, item.order, name=item.instrument.serial)
     return item
 
 
@@ -142,9 +149,8 @@ def record_return(
     with writing():
         for item in _chosen(order, items):
             _check_returnable(item, returned_on)
-            _change(item, {"returned_on": returned_on, "returned_to": returned_to})
-            changes = {"returned_on": [None, str(returned_on)], "returned_to": ["", returned_to]}
-            RETURNED.record(actor, order, name=item.instrument.serial, changes=changes)
+            _change(actor, item, {"returned_on": returned_on, "returned_to": returned_to.strip()})
+            RETURNED.record(actor, order, name=item.instrument.serial)
 
 
 def undo_return(actor: User, item: OrderItem, reason: str) -> OrderItem:
@@ -155,7 +161,7 @@ def undo_return(actor: User, item: OrderItem, reason: str) -> OrderItem:
         item = current(item)
         if item.returned_on is None:
             raise Refusal(_("This instrument has not been returned."))
-        _change(item, {"returned_on": None, "returned_to": ""})
+        item = _change(actor, item, {"returned_on": None, "returned_to": ""})
         RETURN_UNDONE.record(actor, item.order, name=item.instrument.serial, reason=reason)
     return item
 
@@ -241,10 +247,7 @@ def _check_returnable(item: OrderItem, day: datetime.date) -> None:
         raise Invalid(message % facts, field="returned_on")
 
 
-def _change(item: OrderItem, values: Mapping[str, Any]) -> None:
-    for name, value in values.items():
-        setattr(item, name, value)
-    check_entry(item)
-    item.save()
+def _change(actor: User, item: OrderItem, values: Mapping[str, Any]) -> OrderItem:
     # An ERP that asks what has changed looks at the order.
     Order.objects.filter(pk=item.order_id).update(updated_at=timezone.now())
+    return save_entry(actor, item, values)

@@ -1,0 +1,127 @@
+"""What waits for one person.
+
+lims.jobs.workflow asks its rules of one job, with queries of its own. These are the same rules as
+filters, so that any number of jobs costs the same few queries; a test holds the two together.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lims.accounts.models import User
+from lims.core.access import Permission, Role, may
+from lims.core.models import Work
+from lims.issued.tasks import issue
+from lims.jobs.models import OPEN_STATES, Job, ReadingChange, Signature, State
+from lims.laboratory.models import the_laboratory
+
+SHOWN = 12
+_MOST_APPROVED = 500
+_AWAITS = {Role.VERIFIER: State.CALIBRATED, Role.APPROVER: State.VERIFIED}
+
+
+@dataclass(frozen=True)
+class Queue:
+    """`more` is the query string of the list of jobs that holds them all."""
+
+    name: str
+    title: str
+    jobs: list[Job]
+    has_more: bool
+    more: str
+    tone: str
+
+
+def waiting_for(user: User) -> list[Queue]:
+    """Only the queues that hold something."""
+    return [queue for queue in _queues(user) if queue.jobs]
+
+
+def overdue_jobs() -> Queue:
+    late = Job.objects.filter(state__in=OPEN_STATES, due_on__lt=timezone.localdate())
+    return _queue("overdue", _("Overdue jobs"), late, "state=overdue", "danger")
+
+
+def _queues(user: User) -> Iterator[Queue]:
+    authorised = _authorised(user)
+    if may(user, Permission.EDIT):
+        title = _("Approved, but the certificate could not be issued")
+        yield _queue("failed", title, _failed_to_issue(), "state=approved", "danger")
+    for role, name, title in (
+        (Role.APPROVER, "approve", _("To approve")),
+        (Role.VERIFIER, "verify", _("To verify")),
+    ):
+        if authorised[role]:
+            jobs = _to_check(user, role, authorised[role])
+            yield _queue(name, title, jobs, f"state={_AWAITS[role]}")
+    in_progress = Job.objects.filter(state=State.IN_PROGRESS)
+    if Role.CALIBRATOR in user.role_set:
+        yield from _to_calibrate(user, in_progress, authorised[Role.CALIBRATOR])
+    unassigned = in_progress.filter(assignee=None)
+    if not user.role_set & {Role.RECEPTION, Role.ADMINISTRATOR}:
+        unassigned = unassigned.filter(procedure__in=authorised[Role.CALIBRATOR])
+    yield _queue("unassigned", _("Not assigned yet"), unassigned, "state=in_progress")
+
+
+def _queue(name: str, title: str, jobs: QuerySet[Job], more: str, tone: str = "primary") -> Queue:
+    rows = jobs.select_related("client", "instrument").defer("record", "instrument__setup")
+    found = list(rows.order_by(F("due_on").asc(nulls_last=True), "pk")[: SHOWN + 1])
+    return Queue(name, title, found[:SHOWN], len(found) > SHOWN, more, tone)
+
+
+def _authorised(user: User) -> dict[str, list[str]]:
+    """The procedures that this person may sign today, by role."""
+    procedures = defaultdict(list)
+    held = user.authorisations.on(timezone.localdate()).filter(role__in=user.role_set)
+    for role, procedure in held.values_list("role", "procedure"):
+        procedures[role].append(procedure)
+    return procedures
+
+
+def _to_calibrate(user: User, jobs: QuerySet[Job], procedures: list[str]) -> Iterator[Queue]:
+    mine, allowed, fresh = Q(assignee=user), Q(procedure__in=procedures), Q(return_reason="")
+    signed = Signature.objects.filter(job=OuterRef("pk"), user=user, role=Role.CALIBRATOR)
+    more = f"state=in_progress&assignee={user.pk}"
+    returned = jobs.filter(mine | Exists(signed), allowed, ~fresh)
+    yield _queue("returned", _("Returned for correction"), returned, more, "warning")
+    yield _queue("calibrate", _("To calibrate"), jobs.filter(mine, allowed, fresh), more)
+    title = _("Assigned to you, but you are not authorised today")
+    yield _queue("unauthorised", title, jobs.filter(mine, ~allowed), more, "secondary")
+
+
+def _to_check(user: User, role: Role, procedures: list[str]) -> QuerySet[Job]:
+    jobs = Job.objects.filter(state=_AWAITS[role], procedure__in=procedures)
+    signed = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"), user=user)
+    if the_laboratory().verifier_may_approve:
+        signed = signed.exclude(role=Role.VERIFIER)
+    barred = _amending_own_readings(user, jobs)
+    return jobs.filter(~Exists(signed), ~_entered_by(user)).exclude(pk__in=barred)
+
+
+def _entered_by(user: User) -> Exists:
+    return Exists(ReadingChange.objects.filter(job=OuterRef("pk"), user=user))
+
+
+def _amending_own_readings(user: User, jobs: QuerySet[Job]) -> set[int]:
+    """At any depth. A lineage never leaves its instrument, so one query fetches them all."""
+    amended = jobs.exclude(amends=None).values("instrument")
+    relatives = Job.objects.filter(instrument__in=amended).annotate(entered=_entered_by(user))
+    barred = set()
+    for pk, original, entered in relatives.order_by("pk").values_list("pk", "amends", "entered"):
+        if entered or original in barred:
+            barred.add(pk)
+    return barred
+
+
+def _failed_to_issue() -> QuerySet[Job]:
+    approved = Job.objects.filter(state=State.APPROVED)
+    ids = approved.order_by("pk").values_list("pk", flat=True)[:_MOST_APPROVED]
+    job_of = {issue.key(job_id=pk): pk for pk in ids}
+    attempts = Work.objects.filter(key__in=job_of).order_by("pk")
+    latest = dict(attempts.values_list("key", "state"))
+    failed = [job_of[key] for key, state in latest.items() if state == Work.State.FAILED]
+    return approved.filter(pk__in=failed)

@@ -1,0 +1,162 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.clients.models import Client, Contact
+from lims.core.forms import Picker
+from lims.instruments.models import Instrument
+from lims.jobs.forms import calibrators
+from lims.orders.models import Order, OrderItem
+from lims.orders.services import ITEM_FIELDS, MOST_INSTRUMENTS, Descriptions, jobs_in_hand
+
+_LONGEST_DESCRIPTION = 300
+_TERMS = [
+    "contact",
+    "received_on",
+    "due_on",
+    "decision_rule",
+    "agreed_interval_months",
+    "external_id",
+    "notes",
+]
+
+
+def ids(texts: Iterable[Any]) -> list[int]:
+    """Those of an address's values that can be ids."""
+    return [int(text) for text in map(str, texts) if text.isdecimal() and len(text) < 19]
+
+
+def active_contacts(client_ids: list[int]) -> QuerySet[Contact]:
+    return Contact.objects.filter(client__in=client_ids, is_active=True).order_by("name")
+
+
+def with_open_job(instruments: QuerySet[Instrument]) -> QuerySet[Instrument]:
+    busy = jobs_in_hand().filter(instrument=OuterRef("pk")).values("number")[:1]
+    return instruments.defer("setup").annotate(open_job=Subquery(busy))
+
+
+class AssigneeField(forms.ModelChoiceField):  # type: ignore[type-arg]
+    def __init__(self) -> None:
+        super().__init__(calibrators(), label=_("Assigned to"), required=False)
+
+
+class InstrumentsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    def clean(self, value: Any) -> Any:
+        """In the order in which they were ticked, which is the receipt's."""
+        if len(value or ()) > MOST_INSTRUMENTS:
+            message = _("An order holds at most %(most)s instruments.")
+            raise forms.ValidationError(message % {"most": MOST_INSTRUMENTS})
+        found = {str(each.pk): each for each in super().clean(value)}
+        return [found[str(pk)] for pk in value]
+
+
+class TickingForm(forms.Form):
+    """The template draws the instruments itself, each with its condition and accessories."""
+
+    instruments = InstrumentsField(
+        Instrument.objects.defer("setup"),
+        error_messages={"required": _("Choose at least one instrument.")},
+    )
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["assignee"] = AssigneeField()
+
+    def ticked(self) -> list[tuple[Instrument, dict[str, str]]]:
+        chosen = ids(self["instruments"].value() or ())[: 2 * MOST_INSTRUMENTS]
+        found = with_open_job(Instrument.objects.all()).in_bulk(chosen)
+        return [(found[pk], self._described(pk)) for pk in dict.fromkeys(chosen) if pk in found]
+
+    def descriptions(self) -> Descriptions:
+        return {each.pk: self._described(each.pk) for each in self.cleaned_data["instruments"]}
+
+    def clean_instruments(self) -> list[Instrument]:
+        text = forms.CharField(required=False, max_length=_LONGEST_DESCRIPTION)
+        instruments: list[Instrument] = self.cleaned_data["instruments"]
+        for instrument in instruments:
+            try:
+                for typed in self._described(instrument.pk).values():
+                    text.clean(typed)
+            except forms.ValidationError as error:
+                raise forms.ValidationError(f"{instrument.serial}: {error.messages[0]}") from None
+        return instruments
+
+    def _described(self, pk: int) -> dict[str, str]:
+        return {name: self.data.get(f"{name}-{pk}", "").strip() for name in ITEM_FIELDS}
+
+
+class ReceiveForm(TickingForm):
+    client = forms.ModelChoiceField(
+        Client.objects.all(), label=_("Client"), widget=Picker("clients:options")
+    )
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields |= forms.fields_for_model(Order, _TERMS)
+        self.fields["received_on"].show_hidden_initial = False
+        contacts = active_contacts(ids([self["client"].value()]))
+        self.fields["contact"].queryset = contacts  # type: ignore[attr-defined]
+        self.order_fields([*_TERMS[:3], "assignee", *_TERMS[3:]])
+
+
+class MoreInstrumentsForm(TickingForm):
+    received_on = forms.DateField(label=_("Received"), initial=timezone.localdate)
+
+
+class OrderForm(forms.ModelForm):
+    class Meta:
+        model = Order
+        fields = _TERMS
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        order = self.instance
+        contacts = active_contacts([order.client_id]) | Contact.objects.filter(pk=order.contact_id)
+        self.fields["contact"].queryset = contacts  # type: ignore[attr-defined]
+
+
+class NewInstrumentForm(forms.ModelForm):
+    class Meta:
+        model = Instrument
+        fields = ["procedure", "name", "name_en", "manufacturer", "model", "serial"]
+
+
+class ItemForm(forms.ModelForm):
+    class Meta:
+        model = OrderItem
+        fields = ["condition", "accessories"]
+
+
+class ItemsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    widget = forms.CheckboxSelectMultiple
+
+    def label_from_instance(self, item: OrderItem) -> str:
+        job = item.current_job
+        return " · ".join(map(str, filter(None, (item.instrument, job, job.get_state_display()))))
+
+
+class ItemsForm(forms.Form):
+    def __init__(self, items: QuerySet[OrderItem], **options: Any) -> None:
+        super().__init__(**options)
+        errors = {"required": _("Choose at least one instrument.")}
+        field = ItemsField(items, label=_("Instruments"), error_messages=errors)
+        self.fields = {"items": field, **self.fields}
+
+
+class AssignForm(ItemsForm):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["assignee"] = AssigneeField()
+
+
+class ReturnForm(ItemsForm):
+    returned_on = forms.DateField(label=_("Returned on"), initial=timezone.localdate)
+    returned_to = forms.CharField(
+        label=_("Returned to"),
+        max_length=150,
+        help_text=_("The person who collected it, or the carrier and the waybill number."),
+    )

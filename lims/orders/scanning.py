@@ -1,0 +1,41 @@
+"""The addresses that our QR codes hold, and what a scanned one stands for."""
+
+import unicodedata
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.db.models import Model, QuerySet
+from django.http import HttpRequest
+from django.urls import Resolver404, resolve
+
+from lims.instruments.models import Instrument
+from lims.issued.models import Certificate
+from lims.orders.models import Order
+
+_ROWS_OF_ROUTE: dict[str, QuerySet[Any]] = {
+    "instruments:detail": Instrument.objects.all(),
+    "orders:detail": Order.objects.all(),
+    "issued:verify": Certificate.objects.defer("snapshot_json"),
+}
+
+
+def public_address(row: Instrument | Order) -> str:
+    return f"{settings.PUBLIC_URL}{row.get_absolute_url()}"
+
+
+def scanned(request: HttpRequest, text: str) -> Model | None:
+    """What a label, a receipt or a certificate of this laboratory stands for."""
+    # A scanner types like a keyboard, so a Chinese input method can widen its punctuation.
+    text = unicodedata.normalize("NFKC", text[:300]).replace("。", ".").strip()
+    try:
+        address = urlsplit(text)
+        route = resolve(address.path)
+    except (ValueError, Resolver404):
+        return None
+    # Another laboratory's label has the same path, and means another instrument.
+    ours = urlsplit(settings.PUBLIC_URL).netloc.lower(), request.get_host().lower()
+    if address.netloc.lower() not in ours or route.view_name not in _ROWS_OF_ROUTE:
+        return None
+    row: Model | None = _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()
+    return row

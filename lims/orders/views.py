@@ -1,0 +1,184 @@
+from functools import partial
+from typing import Any
+
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.http import HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lims.core.access import Permission, Request, allow
+from lims.core.files import PDF, send_bytes
+from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.lists import Button, Column, Filter, Listing, own_page
+from lims.core.search import search
+from lims.instruments.models import Instrument
+from lims.jobs.models import OPEN_STATES, Job, State
+from lims.orders import documents, forms, services
+from lims.orders.models import Order, OrderItem, Stage
+
+
+def _by_stage(rows: Any, stage: str) -> QuerySet[Order]:
+    late = Q(due_on__lt=timezone.localdate()) if stage == "overdue" else Q()
+    found: QuerySet[Order] = rows.at_stage(Stage.IN_WORK if late else stage).filter(late)
+    return found
+
+
+def _with_jobs(rows: QuerySet[Order], query: str) -> QuerySet[Order]:
+    """An order is also found by its instruments' serial numbers, and its jobs."""
+    items = OrderItem.objects.filter(job__in=search(Job.objects.all(), query))
+    return search(rows, query) | rows.filter(pk__in=items.values("order"))
+
+
+@allow(Permission.VIEW)
+def order_list(request: Request) -> HttpResponseBase:
+    items = OrderItem.objects.filter(order=OuterRef("pk")).values("order")
+    size = Subquery(items.annotate(size=Count("pk")).values("size"))
+    return Listing(
+        title=_("Orders"),
+        rows=Order.objects.with_stage().select_related("client").annotate(size=size),
+        columns=[
+            Column(_("Order"), "number", sort="number", link=own_page),
+            Column(_("Client"), "client"),
+            Column(_("Instruments"), "size", numeric=True),
+            Column(_("Received"), "received_on", sort="received_on"),
+            Column(_("Due"), "due_on", sort="due_on", tone=lambda row: "danger" * row.is_overdue),
+            Column(_("State"), "stage.label", tone=lambda row: row.tone),
+        ],
+        filters=[
+            Filter("state", _("State"), _by_stage, [*Stage.choices, ("overdue", _("Overdue"))]),
+            Filter("client", _("Client"), "client"),
+        ],
+        search=_with_jobs,
+        empty=_("No orders yet. Receive one when a client brings instruments."),
+        buttons=[Button(_("Receive an order"), reverse("orders:add"))],
+    ).respond(request)
+
+
+@allow(Permission.VIEW)
+def detail(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    items = list(order.items.for_lists())
+    context = {
+        "title": order,
+        "order": order,
+        "items": items,
+        "may_assign": any(item.current_job.is_open for item in items),
+        "may_return": any(item.returned_on is None for item in items),
+        "on_other_terms": [job for item in items if _differs(job := item.current_job, order)],
+    }
+    return render(request, "orders/detail.html", context)
+
+
+def _differs(job: Job, order: Order) -> bool:
+    printed = ("decision_rule", "agreed_interval_months")
+    return job.state != State.CANCELLED and any(
+        getattr(job, n) != getattr(order, n) for n in printed
+    )
+
+
+def _order(pk: int) -> Order:
+    return get_object_or_404(Order.objects.with_stage().select_related("client", "contact"), pk=pk)
+
+
+@allow(Permission.EDIT)
+def edit(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    return form_page(
+        request,
+        bind(request, forms.OrderForm, instance=order),
+        partial(services.update_order, request.user, order),
+        title=_("Edit %(name)s") % {"name": order},
+        intro=_("Changed terms pass to the jobs that are not signed yet."),
+        back=order.get_absolute_url(),
+    )
+
+
+@allow(Permission.EDIT)
+def assign(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    unfinished = Q(job__state__in=OPEN_STATES) | Q(amendment__state__in=OPEN_STATES)
+    items = order.items.for_lists().filter(unfinished)
+    unassigned = [item for item in items if item.current_job.assignee_id is None]
+
+    def act(values: dict[str, Any]) -> Order:
+        services.assign_jobs(request.user, order, **values)
+        return order
+
+    form = bind(request, forms.AssignForm, items=items, initial={"items": unassigned})
+    return _items_page(request, order, form, act, _("Assign jobs"))
+
+
+@allow(Permission.EDIT)
+def give_back(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    items = order.items.for_lists().filter(returned_on=None)
+    initial = {
+        "items": [item for item in items if not item.job.is_open],
+        "returned_to": order.contact or "",
+    }
+
+    def act(values: dict[str, Any]) -> Order:
+        services.record_return(request.user, order, **values)
+        return order
+
+    form = bind(request, forms.ReturnForm, items=items, initial=initial)
+    return _items_page(request, order, form, act, _("Record the return"))
+
+
+def _items_page(request: Request, order: Order, form: Any, act: Any, verb: str) -> HttpResponse:
+    page = {"title": f"{verb} · {order}", "submit": verb, "back": order.get_absolute_url()}
+    return form_page(request, form, act, template="orders/items_form.html", **page)
+
+
+@allow(Permission.EDIT)
+def edit_item(request: Request, pk: int) -> HttpResponse:
+    item = get_object_or_404(OrderItem, pk=pk)
+    return form_page(
+        request,
+        bind(request, forms.ItemForm, instance=item),
+        partial(services.describe_item, request.user, item),
+        title=_("Edit %(name)s") % {"name": item},
+        template="orders/item.html",
+        item=item,
+        back=item.get_absolute_url(),
+    )
+
+
+@allow(Permission.EDIT)
+def undo_return(request: Request, pk: int) -> HttpResponse:
+    item = get_object_or_404(OrderItem, pk=pk)
+    return form_page(
+        request,
+        bind(request, ReasonForm),
+        lambda values: services.undo_return(request.user, item, values["reason"]),
+        title=f"{_('Undo the return')} · {item}",
+        intro=_("For a return that was recorded by mistake. The audit log keeps both."),
+        submit=_("Undo the return"),
+        back=item.get_absolute_url(),
+    )
+
+
+@allow(Permission.VIEW)
+def receipt(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    return send_bytes(documents.receipt_pdf(order), f"{order}.pdf", PDF)
+
+
+@allow(Permission.VIEW)
+def labels(request: Request, pk: int) -> HttpResponse:
+    """Of every instrument, or of those items that `?item=` names."""
+    order = _order(pk)
+    items = order.items.for_lists()
+    if "item" in request.GET:
+        items = items.filter(pk__in=forms.ids(request.GET.getlist("item")))
+    return send_bytes(documents.order_labels_pdf(order, items), f"{order}-labels.pdf", PDF)
+
+
+@allow(Permission.VIEW)
+def instrument_label(request: Request, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk)
+    content = documents.instrument_label_pdf(instrument)
+    return send_bytes(content, f"{instrument.serial}-label.pdf", PDF)

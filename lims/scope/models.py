@@ -1,0 +1,119 @@
+import datetime
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from calibration.core.numbers import read_number
+from calibration.core.options import Capability
+from calibration.core.units import alternatives, canonical
+from lims.core.errors import Message
+from lims.core.procedures import procedure_choices
+
+# No unit of one family converts to a unit of another.
+FLOW_UNITS = [
+    (_("Volume flow"), alternatives("m³/h")),
+    (_("Volume flow at standard conditions"), alternatives("Nm³/h")),
+    (_("Mass flow"), alternatives("t/h")),
+]
+_LARGEST_CMC = 100
+
+
+class Validity(models.TextChoices):
+    IN_FORCE = "in-force", pgettext_lazy("scope", "In force")
+    FUTURE = "future", pgettext_lazy("scope", "Not yet in force")
+    ENDED = "ended", pgettext_lazy("scope", "Ended")
+    VOID = "void", pgettext_lazy("scope", "Void")
+
+
+class ScopeLineQuerySet(models.QuerySet["ScopeLine"]):
+    def on(self, day: datetime.date) -> "ScopeLineQuerySet":
+        not_ended = Q(valid_until=None) | Q(valid_until__gte=day)
+        return self.filter(not_ended, valid_from__lte=day, void_reason="").order_by("pk")
+
+
+class ScopeLine(models.Model):
+    """The CMC of one procedure over one range of flow, for calibrations within its dates."""
+
+    procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
+    # Text, so that the digits of the accreditation body's schedule are kept.
+    range_low = models.CharField(_("Range from"), max_length=40)
+    range_high = models.CharField(_("Range to"), max_length=40)
+    unit = models.CharField(_("Unit"), max_length=20)
+    cmc_percent = models.CharField(
+        _("CMC, %"), max_length=40, help_text=_("The relative expanded uncertainty, with k = 2.")
+    )
+    valid_from = models.DateField(_("Valid from"))
+    valid_until = models.DateField(
+        _("Valid until"), null=True, blank=True, help_text=_("That day is included.")
+    )
+    reference = models.CharField(
+        _("Schedule of accreditation"),
+        max_length=200,
+        blank=True,
+        help_text=_("The document and the item that grant this line."),
+    )
+    void_reason = models.TextField(blank=True, editable=False)
+
+    objects = ScopeLineQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("Line of the scope")
+
+    def __str__(self) -> str:
+        return f"{self.get_procedure_display()} {self.range_text}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("scope:detail", args=[self.pk])
+
+    def clean(self) -> None:
+        errors: dict[str, Message] = {}
+        numbers = {}
+        for name in ("range_low", "range_high", "cmc_percent"):
+            if (number := read_number(getattr(self, name))) is not None:
+                numbers[name] = number
+                setattr(self, name, number.digits)
+            elif getattr(self, name):
+                errors[name] = _("This is not a number.")
+        low = numbers.get("range_low", 0.0)
+        if low < 0:
+            errors["range_low"] = _("A flow cannot be negative.")
+        if "range_high" in numbers and numbers["range_high"] <= low:
+            errors["range_high"] = _("This must be above the start of the range.")
+        if not 0 < numbers.get("cmc_percent", 1.0) < _LARGEST_CMC:
+            errors["cmc_percent"] = _("Give a percentage above 0 and below 100.")
+        self.unit = canonical(self.unit) or self.unit
+        if self.unit and not any(self.unit in units for _family, units in FLOW_UNITS):
+            errors["unit"] = _("This is not a unit of flow.")
+        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
+            errors["valid_until"] = _("This is before the first day.")
+        if errors:
+            raise ValidationError(errors)
+
+    @property
+    def range_text(self) -> str:
+        return f"({self.range_low} ~ {self.range_high}) {self.unit}"
+
+    @property
+    def capability(self) -> Capability:
+        low, high, cmc = map(float, (self.range_low, self.range_high, self.cmc_percent))
+        return Capability(low=low, high=high, unit=self.unit, cmc_percent=cmc)
+
+    @property
+    def validity(self) -> Validity:
+        today = timezone.localdate()
+        if self.void_reason:
+            return Validity.VOID
+        if self.valid_until and self.valid_until < today:
+            return Validity.ENDED
+        return Validity.FUTURE if self.valid_from > today else Validity.IN_FORCE
+
+    @property
+    def tone(self) -> str:
+        return {Validity.IN_FORCE: "success", Validity.FUTURE: "info"}.get(
+            self.validity, "secondary"
+        )
