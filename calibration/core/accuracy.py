@@ -53,7 +53,7 @@ class Accuracy(Part):
                 "只能给出以下一种：扩展不确定度和 k；相对扩展不确定度和 k；最大允许误差；"
                 "相对最大允许误差；准确度等级和量程。",
             )
-        if self.range and self.range[0] >= self.range[1]:
+        if self.range and self.range[0] > self.range[1]:
             refuse("The range must run from low to high.", "测量范围下限应小于上限。", "range")
         return self
 

@@ -51,7 +51,9 @@ class Filter:
     choices: Sequence[tuple[Any, Any]] = ()
 
     def apply(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
-        if "\0" in value or (self.choices and value not in {str(k) for k, _ in self.choices}):
+        unlisted = self.choices and value not in {str(key) for key, _ in self.choices}
+        too_large_for_an_id = value.isdecimal() and len(value) > 18
+        if unlisted or too_large_for_an_id or "\0" in value:
             return rows.none()
         try:
             if isinstance(self.narrow, str):

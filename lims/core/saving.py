@@ -24,7 +24,8 @@ CHANGED = Action("changed", _("Changed"))
 
 def current(entry: M) -> M:
     """The row as it is now. Call it inside `writing()`, before any check."""
-    return type(entry)._base_manager.get(pk=entry.pk)
+    # Not type(entry): a request's user is a lazy stand-in.
+    return entry.__class__._base_manager.get(pk=entry.pk)
 
 
 def save_entry(actor: "User | None", entry: M, values: Mapping[str, Any]) -> M:

@@ -156,7 +156,7 @@ class Traceability(models.Model):
             elif getattr(self, name):
                 errors[name] = _("This is not a number.")
         low, high = ends.values()
-        if low is not None and high is not None and low >= high:
+        if low is not None and high is not None and low > high:
             errors["range_high"] = _("This must be above the start of the range.")
         if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
             errors["valid_until"] = _("This is before the first day.")
