@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -17,8 +18,17 @@ def start_background_threads() -> None:
     # With Redis, other workers may be running, and only an expired lease shows that one died.
     if not settings.REDIS_URL:
         resume_interrupted_work()
-    for target in (_work, _keep_time):
-        threading.Thread(target=target, name=target.__name__, daemon=True).start()
+    for step in (_work, _sweep):
+        threading.Thread(target=_for_ever, args=[step], name=step.__name__, daemon=True).start()
+
+
+def _for_ever(step: Callable[[], None]) -> None:
+    while True:
+        try:
+            step()
+        except Exception:
+            logger.exception("Background work stopped, and will start again")
+        time.sleep(settings.SWEEP_SECONDS)
 
 
 def _work() -> None:
@@ -27,11 +37,6 @@ def _work() -> None:
     app.WorkController(pool="solo", concurrency=1, **quiet).start()
 
 
-def _keep_time() -> None:
-    while True:
-        try:
-            close_old_connections()
-            sweep()
-        except Exception:
-            logger.exception("The sweep failed, and will run again")
-        time.sleep(settings.SWEEP_SECONDS)
+def _sweep() -> None:
+    close_old_connections()
+    sweep()

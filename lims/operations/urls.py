@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from lims.operations import views
 
 app_name = "operations"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("work/", views.work, name="work"),
+    path("work/retry/", views.retry_all, name="retry_all"),
+    path("work/<int:pk>/retry/", views.retry, name="retry"),
+]

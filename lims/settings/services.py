@@ -1,5 +1,9 @@
-"""The database, file storage, background work and mail."""
+"""The database, file storage, background work, mail and logs."""
 
+import logging
+import warnings
+
+from lims.operations import logs
 from lims.settings.environment import DATA_DIR, env
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -16,23 +20,58 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    DATABASES["default"]["OPTIONS"] = {
+        # A server that has vanished is noticed within a minute, not the system's two hours.
+        "connect_timeout": 10,
+        "keepalives_idle": 30,
+        "keepalives_interval": 10,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 60_000,
+        **DATABASES["default"].get("OPTIONS", {}),
+    }
 DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)
 
-MEDIA_ROOT = DATA_DIR / "files"
+MEDIA_ROOT = env.str("FLOWLIMS_FILES_DIR", "") or DATA_DIR / "files"
 FILE_UPLOAD_PERMISSIONS = 0o600
+STORAGES = {
+    "default": {
+        "BACKEND": env.str("FLOWLIMS_STORAGE", "") or "lims.operations.storage.DurableStorage",
+        "OPTIONS": env.json("FLOWLIMS_STORAGE_OPTIONS", {}),
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://"
-CELERY_BROKER_TRANSPORT_OPTIONS = {} if REDIS_URL else {"polling_interval": 0.1}
-CELERY_TASK_IGNORE_RESULT = True
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    # A sender gives up quickly, because the sweep sends again. A worker waits for Redis for ever.
+    {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 3, "socket_keepalive": True}
+    if REDIS_URL
+    else {"polling_interval": 0.1}
+)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CHANNEL_ERROR_RETRY = True
 CELERY_TASK_PUBLISH_RETRY = False
+CELERY_TASK_IGNORE_RESULT = True
+# A lease lasts while its worker lives, so work that hangs has to be ended.
+CELERY_TASK_TIME_LIMIT = 3600
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
+CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_000_000  # KiB
 SWEEP_SECONDS = env.float("FLOWLIMS_SWEEP_SECONDS", 15)
-WORK_LEASE_SECONDS = env.float("FLOWLIMS_WORK_LEASE_SECONDS", 300)
+WORK_LEASE_SECONDS = env.float("FLOWLIMS_WORK_LEASE_SECONDS", 45)
 CELERY_BEAT_SCHEDULE = {"sweep": {"task": "flowlims.sweep", "schedule": SWEEP_SECONDS}}
+# The age of beat's schedule file is its health check.
+CELERY_BEAT_SYNC_EVERY = 1
 
-SEAL_KEY_FILE = env.str("FLOWLIMS_SEAL_KEY", "")
+# `flowlims restore` leaves the key here, if the backup's installation kept it in a file.
+RESTORED_SEAL_KEY = DATA_DIR / "seal.p12"
+SEAL_KEY_FILE = env.str("FLOWLIMS_SEAL_KEY", "") or (
+    str(RESTORED_SEAL_KEY) if RESTORED_SEAL_KEY.exists() else ""
+)
 SEAL_KEY_PASSWORD = env.str("FLOWLIMS_SEAL_KEY_PASSWORD", "")
 
 # With no mail server, messages are written to the data directory.
@@ -44,3 +83,8 @@ else:
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FLOWLIMS_MAIL_FROM", "flowlims@localhost")
+
+LOGGING = logs.configuration()
+logging.captureWarnings(True)
+# pyHanko imports a key type that `cryptography` has deprecated, and that no seal uses.
+warnings.filterwarnings("ignore", message="DSA is deprecated")

@@ -1,0 +1,83 @@
+"""The database's tables as a given set of migrations leaves them, and the way there."""
+
+from collections.abc import Iterable
+
+from django.contrib.contenttypes.models import ContentType
+from django.core.management import call_command
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from lims.core.errors import Refusal
+from lims.core.locking import take_write_lock
+from lims.operations.backups.manifest import Migration
+
+Tables = dict[str, type[Model]]
+# Whatever else an installation holds, it made by itself.
+_SIGNS_OF_USE = ("accounts_user", "audit_auditentry", "core_storedfile", "laboratory_laboratory")
+
+
+def known_migrations() -> set[Migration]:
+    return set(MigrationLoader(None).graph.nodes)
+
+
+def applied_migrations() -> set[Migration]:
+    return set(MigrationRecorder(connection).applied_migrations())
+
+
+def tables_after(migrations: Iterable[Migration]) -> Tables:
+    """Historical models, which fit that schema whatever the code has since become."""
+    state = MigrationLoader(None).project_state(sorted(migrations))
+    return {
+        model._meta.db_table: model
+        for model in state.apps.get_models(include_auto_created=True)
+        if model._meta.managed and not model._meta.proxy
+    }
+
+
+def is_in_use() -> bool:
+    with connection.cursor() as cursor:
+        for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
+            cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
+            if cursor.fetchone():
+                return True
+    return False
+
+
+def require_empty() -> None:
+    if is_in_use():
+        raise Refusal(
+            _(
+                "This installation already holds a laboratory. "
+                "Restore into a new data directory and an empty database."
+            )
+        )
+
+
+def migrate_empty_database_to(migrations: set[Migration]) -> None:
+    # Not every migration can be reversed, but an empty database can start again.
+    if applied_migrations() - migrations:
+        drop_tables(only_if_empty=True)
+    MigrationExecutor(connection).migrate(sorted(migrations - applied_migrations()))
+
+
+def migrate_to_this_release() -> None:
+    """Also installs the triggers."""
+    ContentType.objects.clear_cache()
+    call_command("migrate", interactive=False, verbosity=0)
+
+
+def drop_tables(*, only_if_empty: bool) -> None:
+    """Ours, and no others that share the database."""
+    recorder = MigrationRecorder(connection)
+    tables = tables_after(applied_migrations() & known_migrations())
+    with connection.schema_editor() as editor:
+        take_write_lock()
+        if only_if_empty:
+            require_empty()
+        for table in set(tables) & set(connection.introspection.table_names()):
+            editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})
+        recorder.flush()

@@ -1,0 +1,45 @@
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import Error as DatabaseError
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from lims.core.errors import Refusal
+from lims.operations.console import console_language
+from lims.operations.logs import redact
+
+DONE_WITH_PROBLEMS, NOT_DONE = 1, 2
+
+
+class ArchiveCommand(BaseCommand):
+    """Takes a file, speaks the console's language, and ends without a traceback."""
+
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path, help="the backup, a .tar.gz")
+
+    def handle(self, file: Path, **options: Any) -> None:
+        with translation.override(console_language()):
+            try:
+                self.run(file)
+            except Refusal as refusal:
+                raise CommandError(str(refusal), returncode=NOT_DONE) from None
+            except (OSError, DatabaseError) as error:
+                facts = {"path": file, "cause": redact(str(error))}
+                message = _("Not finished with %(path)s: %(cause)s") % facts
+                raise CommandError(message, returncode=NOT_DONE) from error
+
+    def run(self, file: Path) -> None:
+        raise NotImplementedError
+
+    def fail_on(self, problems: Iterable[str], conclusion: str) -> None:
+        found = False
+        for problem in problems:
+            self.stderr.write(problem)
+            found = True
+        if found:
+            raise CommandError(conclusion, returncode=DONE_WITH_PROBLEMS)

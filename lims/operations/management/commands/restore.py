@@ -1,0 +1,21 @@
+from pathlib import Path
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lims.assessor.integrity import find_problems
+from lims.operations.backups.restoring import restore
+from lims.operations.management.base import ArchiveCommand
+
+
+class Command(ArchiveCommand):
+    help = "Fill an empty installation from the backup in FILE, and verify its integrity."
+
+    def run(self, file: Path) -> None:
+        manifest = restore(file)
+        made_at = timezone.localtime(manifest.made_at).isoformat(" ", "seconds")
+        facts = {"time": made_at, "release": manifest.release}
+        self.stdout.write(_("Restored the backup of %(time)s (flowlims %(release)s).") % facts)
+        # It stays restored: a laboratory's only backup must be usable even if it is not perfect.
+        self.fail_on(find_problems(), _("The data is restored, but fails the integrity check."))
+        self.stdout.write(_("The integrity check found no problems."))

@@ -1,0 +1,55 @@
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db.models import QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lims.core.access import Permission, Request, allow
+from lims.core.errors import Refusal
+from lims.core.models import Work
+from lims.core.services import retry_work
+from lims.operations import backlog, services
+
+SHOWN = 100
+
+
+@allow(Permission.VIEW)
+def work(request: Request) -> HttpResponse:
+    queued = Work.objects.filter(state__in=[Work.State.WAITING, Work.State.RUNNING])
+    context = {
+        "title": _("Background work"),
+        "failed": _section(Work.objects.filter(state=Work.State.FAILED).order_by("-due_at")),
+        "queued": _section(queued.order_by("pk")),
+        "is_stalled": backlog.is_stalled(),
+        "mail_is_configured": settings.MAIL_IS_CONFIGURED,
+    }
+    return render(request, "operations/work.html", context)
+
+
+def _section(rows: QuerySet[Work]) -> dict[str, Any]:
+    found = list(rows[: SHOWN + 1])
+    return {"items": backlog.describe(found[:SHOWN]), "has_more": len(found) > SHOWN}
+
+
+@allow(Permission.EDIT)
+@require_POST
+def retry(request: Request, pk: int) -> HttpResponse:
+    try:
+        retry_work(request.user, get_object_or_404(Work, pk=pk))
+    except Refusal as refusal:
+        messages.info(request, str(refusal))
+    else:
+        messages.success(request, _("The work will run again."))
+    return redirect("operations:work")
+
+
+@allow(Permission.EDIT)
+@require_POST
+def retry_all(request: Request) -> HttpResponse:
+    count = services.retry_failed_work(request.user)
+    messages.success(request, _("Failed work that will run again: %(count)d.") % {"count": count})
+    return redirect("operations:work")
