@@ -1,4 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from lims.calculator import views
 
 app_name = "calculator"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.page, name="page"),
+    path("result/", views.result, name="result"),
+]

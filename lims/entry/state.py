@@ -1,0 +1,89 @@
+"""What the entry page is told about its job."""
+
+from typing import Any
+
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from calibration.core.paths import leaves
+from calibration.preview import preview
+from lims.accounts.models import User
+from lims.core.language import local
+from lims.entry.form import describe_findings
+from lims.entry.services import particulars_of
+from lims.jobs.equipment import chosen_standards, equip
+from lims.jobs.inputs import options_of, whole_record
+from lims.jobs.models import Attachment, Job
+from lims.jobs.readings import entered_paths
+from lims.jobs.workflow import Step, obstacles
+from lims.standards.models import Standard, Status
+
+
+def storage_key(user: User, job: Job) -> str:
+    """Names one person's unsent readings of one job. Ids alone recur in a new database."""
+    return f"flowlims.entry.{user.pk}.{job.pk}.{job.created_at.timestamp():.0f}."
+
+
+def stamp_of(job: Job) -> str:
+    return f"{job.updated_at.timestamp():.6f}/{job.attachments.count()}"
+
+
+def record_state(user: User, job: Job) -> dict[str, Any]:
+    photographs = job.attachments.filter(kind=Attachment.Kind.PHOTOGRAPH).select_related("file")
+    return {
+        "readAt": timezone.now().timestamp(),
+        "values": {**dict(leaves(job.record)), **particulars_of(job)},
+        "entered": sorted(entered_paths(job)),
+        "locked": " ".join(obstacles(user, job, Step.EDIT)),
+        "photographs": [
+            {"caption": str(each), "address": reverse("jobs:attachment", args=[each.pk])}
+            for each in photographs.order_by("pk")
+        ],
+    }
+
+
+def review_state(job: Job) -> dict[str, Any]:
+    """The engine's figures and findings for as much of the record as is complete."""
+    root, equipped = job.declaration.outline, equip(job)
+    seen = preview(job.declaration, whole_record(job, equipped.draft), options_of(job))
+    explained = {problem.path for problem in equipped.problems if problem.path}
+    findings = [*equipped.problems, *(f for f in seen.findings if f.path not in explained)]
+    return {
+        "shown": {
+            path: [[local(each["label"]), each["figure"]] for each in figures]
+            for path, figures in seen.shown.items()
+        },
+        "findings": describe_findings(root, findings),
+        "leftOut": seen.left_out,
+        "waiting": describe_findings(root, seen.waiting),
+    }
+
+
+def standards_for(job: Job) -> list[dict[str, Any]]:
+    """Those of a kind that the procedure takes, as they stood on the day of calibration."""
+    root, day = job.declaration.outline, job.calibrated_on or timezone.localdate()
+    uses = [node.declared.standard for _path, node in root.walk() if node.declared.standard]
+    chosen = set(chosen_standards(root, job.record).values())
+    standards = Standard.objects.filter(
+        measures__in={kind for use in uses for kind in use.measures}
+    )
+    offered = []
+    for standard in standards.prefetch_related("entries", "status_changes").order_by("name", "pk"):
+        status, entry = standard.status_on(day), standard.entry_on(day)
+        is_out = status is Status.RETIRED or standard.instrument_id == job.instrument_id
+        if is_out and standard.pk not in chosen:
+            continue
+        fault = "" if entry else _("Not traceable")
+        offered.append(
+            {
+                "id": str(standard.pk),
+                "measures": standard.measures,
+                "name": str(standard),
+                "fault": fault if status is Status.IN_SERVICE else str(status.label),
+                "accuracy": entry and local(entry.accuracy_text),
+                "range": entry and entry.range_text,
+                "until": entry and entry.valid_until.isoformat(),
+            }
+        )
+    return offered

@@ -1,0 +1,73 @@
+// The entry page of a job.
+
+import { byId, say, setup } from "./dom.js";
+import { Form } from "./form.js";
+import { tell } from "./notice.js";
+import { keptState } from "./offline.js";
+import { showOverview, showStatus } from "./overview.js";
+import { Photographs } from "./photographs.js";
+import { Questions } from "./questions.js";
+import { Sheet } from "./sheet.js";
+import { Sync } from "./sync.js";
+
+const kept = await keptState();
+const sheet = new Sheet(setup.storageKey);
+sheet.accept(setup.state);
+sheet.accept(kept);
+
+const form = new Form(byId("form"), setup.form, sheet, tell);
+const questions = new Questions(form, sheet);
+const photographs = new Photographs(setup.storageKey, () => (show(), sync.run()), tell);
+const sync = new Sync(sheet, photographs, show);
+
+function show() {
+  showStatus(sheet, sync, photographs);
+  photographs.show(sheet.record);
+}
+
+function showAll() {
+  form.refresh();
+  questions.show();
+  showOverview(form);
+  show();
+  if (byId("propose")) byId("propose").hidden = Boolean(sheet.locked);
+}
+
+async function propose() {
+  await sync.run();
+  const isReady = sync.link === "online" && !sheet.changes.length;
+  const answer = isReady && (await sync.post("propose").catch(() => null));
+  if (!answer || answer.refused) return tell(answer?.refused ?? say("needsNetwork"));
+  if (answer.needs) {
+    const [{ path, where, text }] = answer.needs;
+    form.reveal(path);
+    return tell(`${say("proposalNeeds", { where })} — ${text}`);
+  }
+  await sync.run();
+  tell(`${say("proposed", answer)} ${answer.kept ? say("rowsKept", answer) : ""}`);
+  if (answer.first) form.anchorOf(answer.first).element.scrollIntoView({ block: "center" });
+}
+
+/** The next page shows the server's record, so let the last cell reach it first. */
+async function leave(event) {
+  if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+  event.preventDefault();
+  const { href } = event.currentTarget;
+  if (form.nodes.has(document.activeElement)) form.commit(document.activeElement);
+  await sync.run();
+  if (sync.link === "offline") tell(say("needsNetwork"));
+  else location.assign(href);
+}
+
+form.figures("", byId("overall"));
+sheet.addEventListener("change", showAll);
+byId("propose")?.addEventListener("click", propose);
+for (const link of document.querySelectorAll("[data-after-saving], .page-actions a")) link.addEventListener("click", leave);
+addEventListener("beforeunload", (event) => sheet.outbox.isFragile && event.preventDefault());
+// The focused cell must scroll clear of the questions, however many there are.
+new ResizeObserver(() => document.documentElement.style.setProperty("--dock", `${byId("dock").offsetHeight}px`)).observe(byId("dock"));
+
+showAll();
+const [halfTyped] = sheet.typing.all();
+if (halfTyped) form.reveal(halfTyped.path);
+photographs.load();

@@ -1,0 +1,100 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calibration import RecordError
+from calibration.core.report import Block, Facts, fact
+from calibration.core.text import Text
+from lims.core.access import Permission, Request, allow
+from lims.core.files import PDF, send_bytes
+from lims.core.language import bilingual
+from lims.entry.form import describe, describe_findings
+from lims.entry.services import PARTICULARS
+from lims.entry.state import record_state, standards_for, storage_key
+from lims.entry.words import form_words, job_words
+from lims.jobs.models import Job
+from lims.laboratory.documents import report_pdf
+
+_PLAN = Text("Plan for the site", "现场校准方案")
+
+
+def _job(pk: int) -> Job:
+    return get_object_or_404(Job.objects.select_related("client", "instrument"), pk=pk)
+
+
+@allow(Permission.ENTER_READINGS)
+def page(request: Request, pk: int) -> HttpResponse:
+    job = _job(pk)
+    routes = ("page", "state", "save", "propose", "photograph")
+    setup = {
+        "form": _form_of(job),
+        "words": form_words() | job_words(),
+        "typist": request.user.pk,
+        "storageKey": storage_key(request.user, job),
+        "addresses": {
+            **{name: reverse(f"entry:{name}", args=[pk]) for name in routes},
+            "worker": reverse("entry:worker"),
+        },
+        "state": {"record": record_state(request.user, job), "standards": standards_for(job)},
+    }
+    title = f"{job} · {_('Enter readings')}"
+    return render(request, "entry/page.html", {"job": job, "setup": setup, "title": title})
+
+
+def _form_of(job: Job) -> dict[str, Any]:
+    """The record's form, led by the job's date and place, with the remarks after the readings."""
+    root = job.declaration.outline
+    form = describe(root)
+    particulars = [
+        {**describe(node), "required": True} for node in map(root.find, PARTICULARS) if node
+    ]
+    identity = {"name": "identity", "kind": "group", "label": _("Date and place")}
+    fields = sorted(form["children"], key=lambda each: each["name"] == "remarks")
+    return {**form, "children": [{**identity, "children": particulars}, *fields]}
+
+
+@allow(Permission.ENTER_READINGS)
+def worker(request: Request) -> HttpResponse:
+    """Its scope is the whole site, so that it sees a log-out from any page."""
+    response = render(request, "entry/worker.js", content_type="text/javascript")
+    response["Service-Worker-Allowed"] = "/"
+    return response
+
+
+def _plan_of(job: Job) -> Sequence[Block]:
+    if job.declaration.plan is None:
+        raise Http404
+    return job.declaration.plan(job.record)
+
+
+@allow(Permission.VIEW)
+def plan(request: Request, pk: int) -> HttpResponse:
+    job = _job(pk)
+    context: dict[str, Any] = {"job": job, "title": _("Plan for the site")}
+    try:
+        context["plan"] = _plan_of(job)
+    except RecordError as error:
+        context["needs"] = describe_findings(job.declaration.outline, error.findings)
+    return render(request, "entry/plan.html", context)
+
+
+@allow(Permission.VIEW)
+def plan_pdf(request: Request, pk: int) -> HttpResponse:
+    job = _job(pk)
+    try:
+        blocks = _plan_of(job)
+    except RecordError:
+        return redirect("entry:plan", pk)
+    client, instrument = job.client, job.instrument
+    subject = [
+        fact("Client", "委托单位", bilingual(client.name, client.name_en)),
+        fact("Instrument", "器具名称", bilingual(instrument.name, instrument.name_en)),
+        fact("Serial number", "出厂编号", instrument.serial),
+        fact("Procedure", "校准方法", job.declaration.name),
+    ]
+    content = report_pdf(_PLAN, job.number, [Facts(items=subject), *blocks])
+    return send_bytes(content, f"{job.number}-plan.pdf", PDF)
