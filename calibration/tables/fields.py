@@ -19,6 +19,7 @@ class Field:
     also_called  other headings that mean this field
     last_resort  headings that mean it only where they mean no other field
     repeats      it may have several numbered columns: K1, K2, K3
+    is_reason    any text in it has an effect, so “no” and its like count as blank
     difference   it is an interval, which has the same size in K as in °C
     """
 
@@ -32,6 +33,7 @@ class Field:
     choices: Mapping[str, Text] = field(default_factory=dict)
     limits: Mapping[str, float] = field(default_factory=dict)
     repeats: bool = False
+    is_reason: bool = False
     difference: bool = False
 
     @property

@@ -160,7 +160,8 @@ class _Builder:
         nodes = trail(item, path)
         key = self._key(path, f"{pattern}.{path}")
         field = make_field(self.root, self.draft, nodes[-1], key, label_of(item, path))
-        field = replace(field, required=all(each.required for each in nodes))
+        required = all(each.required for each in nodes)
+        field = replace(field, required=required, is_reason=path in Run.model_fields)
         if (
             in_accuracy(item, path)
             and not field.unit

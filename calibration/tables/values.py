@@ -20,6 +20,7 @@ YES, NO = Text("Yes", "是"), Text("No", "否")
 _NOTHING = re.compile(r"[-—–－/／\\]{1,3}|n/?a|null", re.IGNORECASE)
 _TRUE = {"true", "yes", "y", "1", "ok", "pass", "是", "有", "合格", "符合", "正常", "√", "✓", "✔"}
 _FALSE = {"false", "no", "n", "0", "fail", "否", "无", "不合格", "不符合", "×", "✗", "✘"}
+_NO_REASON = {"false", "no", "n", "0", "none", "否", "无"}
 _LIMITS = {
     "gt": (operator.gt, "greater than", "大于"),
     "ge": (operator.ge, "at least", "不小于"),
@@ -48,7 +49,10 @@ def read_value(
     cell: Cell | None, field: Field, unit: str = "", notation: Notation | None = None
 ) -> str | None:
     """`unit` is that of the column's heading. Raises BadValue."""
-    if cell is None or (is_blank(cell) and field.kind != "text"):
+    # A meter without a serial number is registered under a dash.
+    if cell is None or (is_blank(cell) and not (field.kind == "text" and field.required)):
+        return None
+    if field.is_reason and cell.text.casefold() in _NO_REASON:
         return None
     if cell.kind == "error":
         raise BadValue(f"The cell holds the error {cell.text}.", f"单元格含错误值 {cell.text}。")

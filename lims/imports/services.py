@@ -13,7 +13,7 @@ from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.core.access import Permission, require
-from lims.core.errors import Refusal
+from lims.core.errors import Invalid, Refusal
 from lims.core.files import store
 from lims.core.language import local
 from lims.core.locking import writing
@@ -28,6 +28,7 @@ from lims.imports.preview import (
     preview_register,
 )
 from lims.imports.registers import PLANS
+from lims.imports.registers.plan import MOST_ENTRIES
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import Source, replace_record
 from lims.jobs.services import attach_file
@@ -51,6 +52,8 @@ def upload_file(actor: User, target: Job | str, content: bytes, name: str, rig: 
     sheets = open_file(content)
     rigs = list(Rig.objects.filter(subject=upload.subject))
     known = [each for each in rigs if each.name == rig] if rig else _recognised(rigs, sheets)
+    if rig and not known:
+        raise Invalid(_("No columns are remembered under this name."), field="rig")
     if len(known) == 1:
         upload.options = asdict(Options(known[0].name, known[0].columns))
     with writing():
@@ -87,12 +90,12 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
     return preview
 
 
-def import_register(actor: User, upload: Upload) -> Preview:
+def import_register(actor: User, upload: Upload, most: int = MOST_ENTRIES) -> Preview:
     check_access(actor, upload)
     content, options = bytes(upload.content), Options(**upload.options)
     sheets = chosen_sheets(open_file(content), options)
     with writing():
-        plan = PLANS[upload.register](sheets, options)
+        plan = PLANS[upload.register](sheets, options, most)
         _refuse_errors(plan.register)
         preview = preview_register(plan)
         plan.carry_out(actor)

@@ -61,6 +61,9 @@ class InstrumentPlan(Plan):
         instrument = self.by_id.get(values.get("external_id", "")) or self._stored(
             row, self.by_serial[client.pk, values["serial"]], values
         )
+        # A list that was exported in English has the English name in this column.
+        if values["name"] == instrument.name_en:
+            del values["name"]
         if not instrument.pk and self.options.procedure:
             values.setdefault("procedure", self.options.procedure)
         identity = (plain(name), values["serial"], *(values.get(key, "") for key in _MAKE))

@@ -75,19 +75,20 @@ class Plan:
     def add(self, row: int, values: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def __init__(self, sheets: Sequence[Sheet], options: Options) -> None:
+    def __init__(self, sheets: Sequence[Sheet], options: Options, most: int = MOST_ENTRIES) -> None:
         self.options = options
         self.fields = {each.key: each for each in self.columns()}
         self.register = read_register(list(self.fields.values()), sheets, options.columns)
         self.items: dict[Hashable, Item] = {}
         self._external_ids: dict[str, Item] = {}
         entries = self.register.entries
-        if len(entries) > MOST_ENTRIES:
+        if len(entries) > most:
             text = Text(
-                "One import may have at most {most:,} entries. Split the file.",
-                "每次至多导入 {most} 条，请拆分文件。",
+                "One import may have at most {most:,} entries. Split the file, or ask the "
+                "administrator to run flowlims import_register.",
+                "每次至多导入 {most} 条，请拆分文件，或请管理员运行 flowlims import_register。",
             )
-            self.register.error("too-large", Place(), text.format(most=MOST_ENTRIES))
+            self.register.error("too-large", Place(), text.format(most=most))
             return
         if not all(self.has_column(key) for key, each in self.fields.items() if each.required):
             return

@@ -106,6 +106,14 @@ def test_readings_convert_to_the_unit_that_the_record_chose():
     assert (run["meter_start"], run["meter_end"]) == ("1200.0", "1700.1")
 
 
+def test_a_gas_meter_at_standard_conditions_takes_only_standard_volumes():
+    header = "校准点 ({}/h),duration_s\n8,600"
+    record = {"meter": {"basis": "standard"}}
+    for unit, refused in [("Nm³", False), ("m³", True)]:
+        errors = readings(header.format(unit), "gas-full-range", record).errors
+        assert any("cannot be converted" in each.message for each in errors) == refused
+
+
 def test_master_meters_nest_three_deep_with_readings_across_the_page():
     content = """编号,使用方式,结果形式,流量点,仪表系数2,仪表系数1
         007,定点使用,仪表系数,25,1522.15,1521.59

@@ -122,6 +122,14 @@ def test_an_optional_blank_stays_absent():
     assert runs[1] == {"reference_flow_m3h": "159.45", "dp_kpa": "7.30"}
 
 
+@pytest.mark.parametrize(
+    ("cell", "reason"), [("/", None), ("FALSE", None), ("否", None), ("气泡", "气泡")]
+)
+def test_only_a_reason_excludes_a_run(cell, reason):
+    (point,) = read(f"{HEADER},excluded\n{ROWS[0]},{cell}")["points"]
+    assert point["runs"][0].get("excluded") == reason
+
+
 def test_whatever_is_left_out_is_noted():
     notes = readings(FORMS["a column of remarks"] + "平均值,1,2,3").notes
     assert [each.code for each in notes] == ["unknown-column", "skipped-row"]

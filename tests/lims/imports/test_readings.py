@@ -136,9 +136,7 @@ def test_results_export_once_they_exist(lab, as_user, job):
     assessor = as_user("assessor")
     assert assessor.get(address(job, "results_csv")).status_code == 409
     instrument = lab.instrument(serial="=1+1")
-    job = lab.advance(
-        lab.job(instrument, record=load_record("pitot-worked-example")), State.CALIBRATED
-    )
+    job = lab.job(instrument, record=load_record("pitot-worked-example"))
     text = assessor.get(address(job, "results_csv")).content.decode()
     assert text.startswith("\ufeffJob,")
     assert "0.6454" in text

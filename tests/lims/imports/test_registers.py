@@ -3,6 +3,7 @@ import io
 
 import openpyxl
 import pytest
+from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from lims.audit.models import AuditEntry
@@ -84,6 +85,9 @@ def test_importing_again_writes_nothing(imported, client):
 
 @pytest.mark.parametrize("register", PLANS)
 def test_a_lists_own_export_adds_nothing(imported, client, register):
+    for model in (Client, Instrument, Standard):
+        for each in model.objects.all():
+            model.objects.filter(pk=each.pk).update(name_en=f"In English {each.pk}")
     exported = client.get(reverse(PLANS[register].list_route), {"export": "csv"})
     assert " 0 new, 0 changed" in bring(client, register, b"".join(exported.streaming_content)).text
 
@@ -151,9 +155,17 @@ def test_a_refusal_in_the_last_row_takes_back_the_first(client, monkeypatch):
     assert not Client.objects.exists()
 
 
-def test_a_register_past_the_limit_is_refused(client, monkeypatch):
-    monkeypatch.setattr(plan, "MOST_ENTRIES", 2)
-    assert "at most 2 entries" in errors(preview(client, "clients", CLIENTS))[0]
+def test_a_register_too_long_for_the_pages_is_left_to_the_command(client, tmp_path, capsys):
+    file = tmp_path / "clients.csv"
+    file.write_text("Name\n" + "The same client\n" * (plan.MOST_ENTRIES + 1))
+    assert "at most 5,000 entries" in errors(preview(client, "clients", file.read_text()))[0]
+    call_command("import_register", "clients", file, user="reception")
+    assert not Client.objects.exists()
+    with pytest.raises(CommandError):
+        call_command("import_register", "clients", file, user="assessor", save=True)
+    call_command("import_register", "clients", file, user="reception", save=True)
+    assert "Imported: 1 new" in capsys.readouterr().out
+    assert Client.objects.get().name == "The same client"
 
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
