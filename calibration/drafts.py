@@ -59,6 +59,8 @@ def unit_of(root: Node, draft: Mapping[str, Any], node: Node) -> str | None:
     if source is None:
         return declared.unit
     chosen = value_at(draft, declared.unit_from) or source.default or declared.unit
+    if not chosen and source.declared.unit_from:
+        return unit_of(root, draft, source)
     return canonical(str(chosen)) if chosen else None
 
 

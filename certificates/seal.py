@@ -115,14 +115,18 @@ def generate_self_signed(laboratory_name: str) -> bytes:
     )
 
 
-def seal(pdf: bytes, key: SealKey) -> bytes:
-    """Seal last: any later change breaks the seal."""
+def check_in_date(key: SealKey) -> None:
     if key.valid_until < datetime.datetime.now(datetime.UTC):
         text = Text(
             "The seal's certificate expired on {day}. Install a new key.",
             "电子印章的数字证书已于 {day} 到期，请安装新的密钥。",
         )
         raise DocumentError(text.format(day=key.valid_until.date()))
+
+
+def seal(pdf: bytes, key: SealKey) -> bytes:
+    """Seal last: any later change breaks the seal."""
+    check_in_date(key)
     metadata = signers.PdfSignatureMetadata(
         field_name="Seal", md_algorithm="sha256", subfilter=fields.SigSeedSubFilter.PADES
     )

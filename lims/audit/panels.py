@@ -23,6 +23,7 @@ def history(request: Request, subject: Model) -> dict[str, Any]:
                 "at": entry.at,
                 "action": action_label(entry),
                 "actor": actor_label(entry),
+                "name": entry.details.get("name") or entry.details.get("number"),
                 "times": len(repeats) + 1,
                 "reason": entry.details.get("reason"),
                 "changes": [] if entry.action == "created" else changed_fields(entry),
@@ -32,4 +33,5 @@ def history(request: Request, subject: Model) -> dict[str, Any]:
 
 
 def _alike(entry: AuditEntry) -> tuple[Any, ...]:
-    return entry.action, entry.actor_id, entry.details.get("reason"), entry.details.get("changes")
+    shown = map(entry.details.get, ("name", "number", "reason", "changes"))
+    return entry.action, entry.actor_id, *shown

@@ -13,6 +13,8 @@ usage: flowlims COMMAND [OPTIONS]
   serve      serve your own laboratory on this machine
   calc       calculate a record, with no database
   validate   check the engine against its reference cases
+  backup     copy data, files and keys into one file
+  restore    fill an empty installation from a backup
 
 Every Django management command works too; "flowlims help" lists them.
 Data lives in FLOWLIMS_DATA_DIR.

@@ -5,7 +5,6 @@ triggers whenever a later migration rebuilds it.
 """
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.apps import apps
 from django.db import connection
@@ -14,10 +13,6 @@ from django.db.models import Model
 from lims.core.models import AppendOnly
 
 _REFUSAL = "is append-only"
-
-
-def install_after_migrate(**_: Any) -> None:
-    install_triggers()
 
 
 def install_triggers() -> None:
@@ -50,7 +45,10 @@ def missing_triggers() -> list[str]:
 def _present() -> set[str]:
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'")
+            cursor.execute(
+                "SELECT tgname FROM pg_trigger "
+                "WHERE tgenabled <> 'D' AND pg_table_is_visible(tgrelid)"
+            )
         else:
             cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
         return {name for (name,) in cursor.fetchall()}

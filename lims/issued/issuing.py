@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.text import Text
 from certificates.dcc import write_dcc
 from certificates.glyphs import check_glyphs
-from certificates.seal import SealKey, seal
+from certificates.seal import SealKey, check_in_date, seal
 from certificates.snapshot import Signed, Snapshot
 from lims.audit.log import Action
 from lims.core.events import certificate_issued
@@ -37,6 +37,8 @@ ISSUED = Action("certificate.issued", _("Issued"))
 
 def issue_certificate(job_id: int) -> None:
     """Raises DocumentError or GiveUp where a person must act first."""
+    from certificates.pdf import render_certificate, render_original_record  # Slow to import.
+
     job = Job.objects.get(pk=job_id)
     if job.state != State.APPROVED or job.signed_content is None:
         return
@@ -44,8 +46,7 @@ def issue_certificate(job_id: int) -> None:
     assets = assets_for(content.laboratory, [signature.image for signature in signatures])
     key = seal_key()
     # What is known to stop the rendering is found before a number is spent on it.
-    from certificates.pdf import render_certificate, render_original_record
-
+    check_in_date(key)
     printed = [the_laboratory().certificate_prefix, *(s.name + s.title for s in signatures)]
     check_glyphs(content, assets, printed)
     reservation = _reserve(job, key)

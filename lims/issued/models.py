@@ -91,7 +91,7 @@ class Certificate(AppendOnly, Searchable):
         return reverse("issued:detail", args=[self.pk])
 
     def search_words(self) -> Iterable[str]:
-        return self.number, self.job.search_text
+        return self.job.search_words()
 
     @cached_property
     def snapshot(self) -> Snapshot:

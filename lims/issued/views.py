@@ -11,6 +11,7 @@ from lims.core.access import Permission, Request, allow
 from lims.core.files import download
 from lims.core.forms import ReasonForm, bind, form_page
 from lims.core.lists import Column, Filter, Listing, own_page
+from lims.core.models import Work
 from lims.core.services import retry_work
 from lims.issued import services
 from lims.issued.models import Certificate, CertificateQuerySet, Status
@@ -102,7 +103,7 @@ def progress(request: Request, pk: int) -> HttpResponse:
     """Polled by an approved job's page."""
     job = get_object_or_404(Job, pk=pk)
     work = issue.latest(job_id=job.pk)
-    under_way = job.state == State.APPROVED and work is not None and work.error is None
+    under_way = job.state == State.APPROVED and work is not None and work.state != Work.State.FAILED
     return HttpResponse(status=204) if under_way else HttpResponseClientRefresh()
 
 
