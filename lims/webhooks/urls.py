@@ -1,4 +1,16 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from lims.webhooks import views
 
 app_name = "webhooks"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.target_list, name="list"),
+    path("add/", views.edit, name="add"),
+    path("<int:pk>/", views.detail, name="detail"),
+    path("<int:pk>/edit/", views.edit, name="edit"),
+    path("<int:pk>/secret/", views.renew_secret, name="renew_secret"),
+    path("<int:pk>/test/", views.send_test, name="test"),
+    path("<int:pk>/replay/", views.replay_failed, name="replay_failed"),
+    path("deliveries/<int:pk>/", views.delivery_detail, name="delivery"),
+    path("deliveries/<int:pk>/replay/", views.replay, name="replay"),
+]

@@ -1,0 +1,51 @@
+import datetime
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.utils import timezone
+
+from lims.api.models import Scope
+from lims.api.services import USUAL_LIFE, create_token
+from lims.clients.models import Client
+from lims.core.errors import Refusal
+
+
+class Command(BaseCommand):
+    help = "Create an API token and print its secret, which is not stored."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name")
+        parser.add_argument(
+            "--scope",
+            nargs="+",
+            action="extend",
+            required=True,
+            choices=[*Scope.values, "all"],
+            metavar="SCOPE",
+            help=f"all, or any of: {', '.join(Scope.values)}",
+        )
+        parser.add_argument("--client", type=int, metavar="ID", help="limit it to this client")
+        parser.add_argument(
+            "--until",
+            type=datetime.date.fromisoformat,
+            metavar="YYYY-MM-DD",
+            help="its last day (default: in a year)",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        client = Client.objects.filter(pk=options["client"]).first()
+        if client is None and options["client"] is not None:
+            raise CommandError(f"No client has the id {options['client']}.")
+        asked = set(options["scope"])
+        if "all" in asked:
+            asked |= set(Scope.values) - ({Scope.STANDARDS_WRITE} if client else set())
+        values = {
+            "name": options["name"],
+            "scopes": [scope for scope in Scope.values if scope in asked],
+            "client": client,
+            "expires_on": options["until"] or timezone.localdate() + USUAL_LIFE,
+        }
+        try:
+            self.stdout.write(create_token(None, values)[1])
+        except Refusal as refusal:
+            raise CommandError(f"{', '.join(refusal.reasons)}: {refusal}") from None

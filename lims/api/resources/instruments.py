@@ -1,0 +1,76 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from calibration.registry import KEYS
+from lims.api.endpoint import Listed, Register
+from lims.api.fields import Entry, Reference, WithNotes
+from lims.api.models import Scope
+from lims.api.paging import ByClient, RegisterFilters
+from lims.clients.models import Client
+from lims.instruments.models import Instrument
+from lims.instruments.services import save_instrument
+
+
+class InstrumentSerializer(WithNotes):
+    client = Reference(Client)
+    procedure = serializers.ChoiceField(KEYS)
+
+    class Meta:
+        model = Instrument
+        fields = [
+            *("id", "external_id", "client", "procedure", "name", "name_en", "manufacturer"),
+            *("model", "serial", "location", "interval_months", "earlier_calibration_on"),
+            *("is_retired", "notes", "certified_on", "certified_until", "due_on"),
+            *("created_at", "updated_at"),
+        ]
+
+
+class InstrumentFilters(RegisterFilters, ByClient):
+    serial = serializers.CharField(max_length=100)
+    procedure = serializers.ChoiceField(KEYS)
+    is_retired = serializers.BooleanField()
+
+
+class Instruments(Register):
+    reads, writes = Scope.INSTRUMENTS_READ, Scope.INSTRUMENTS_WRITE
+    queryset = Instrument.objects.defer("setup")
+    serializer_class = InstrumentSerializer
+    filters = InstrumentFilters
+
+    def save(self, row: Instrument | None, values: dict[str, Any]) -> Instrument:
+        return save_instrument(self.token.user, row or Instrument(), values)
+
+
+class RecallSerializer(Entry):
+    id = serializers.IntegerField(help_text=_("The instrument's id."))
+    client = Reference(Client)
+    last_calibrated_on = serializers.DateField()
+    is_overdue = serializers.BooleanField()
+
+    class Meta:
+        model = Instrument
+        fields = [
+            *("id", "external_id", "client", "name", "name_en", "serial", "location"),
+            *("last_calibrated_on", "due_on", "is_overdue"),
+        ]
+
+
+class RecallFilters(RegisterFilters, ByClient):
+    due_from = serializers.DateField(source="due_on__gte")
+    due_until = serializers.DateField(source="due_on__lte")
+    overdue = serializers.BooleanField()
+
+    def narrow_overdue(self, rows: QuerySet[Any], overdue: bool) -> QuerySet[Any]:
+        return rows.filter(**{"due_on__lt" if overdue else "due_on__gte": timezone.localdate()})
+
+
+class Recalls(Listed):
+    reads = Scope.RECALLS_READ
+    queryset = Instrument.objects.filter(due_on__isnull=False).defer("setup")
+    serializer_class = RecallSerializer
+    filters = RecallFilters
+    order_by = "due_on"

@@ -1,0 +1,57 @@
+from importlib import import_module
+from typing import Any
+
+from django.dispatch import receiver
+
+from lims.core import events
+from lims.instruments.models import Instrument
+from lims.issued.models import Certificate
+from lims.jobs.models import Job
+from lims.webhooks.models import Event
+from lims.webhooks.outbox import publish
+
+
+@receiver(events.job_state_changed)
+def announce_state(job: Job, previous: str | None, **_: Any) -> None:
+    publish(
+        Event.JOB_STATE,
+        job,
+        job.client_id,
+        lambda target: _payloads().of_job(target, job.pk) | {"previous_state": previous},
+    )
+
+
+@receiver(events.certificate_issued)
+def announce_certificate(certificate: Certificate, **_: Any) -> None:
+    _announce(Event.ISSUED, certificate)
+
+
+@receiver(events.certificate_revoked)
+def announce_revocation(certificate: Certificate, **_: Any) -> None:
+    # One that was withdrawn first stays withdrawn, and is announced again when it is replaced.
+    is_replaced = Certificate.objects.filter(replaces=certificate).exists()
+    _announce(Event.REPLACED if is_replaced else Event.WITHDRAWN, certificate)
+
+
+@receiver(events.recall_due)
+def announce_recall(instrument: Instrument, lead_days: int, **_: Any) -> None:
+    publish(
+        Event.RECALL_DUE,
+        instrument,
+        instrument.client_id,
+        lambda target: _payloads().of_recall(target, instrument) | {"lead_days": lead_days},
+    )
+
+
+def _announce(event: Event, certificate: Certificate) -> None:
+    publish(
+        event,
+        certificate,
+        certificate.client_id,
+        lambda target: _payloads().of_certificate(target, certificate.pk),
+    )
+
+
+def _payloads() -> Any:
+    """Late, because it brings in the REST framework, which most commands never need."""
+    return import_module("lims.webhooks.payloads")
