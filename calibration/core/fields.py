@@ -85,7 +85,8 @@ def declare(
 
     name         its JSON name, where that is a Python keyword
     limits       pydantic's gt, ge, lt, le, min_length and max_length
-    unit_from    the path of the field that holds its unit, where the record chooses the unit
+    unit_from    the path of the field that holds its unit, where the record chooses the unit;
+                 on such a field itself, the one that serves while it is blank
     unit_if      (path, value, unit): its unit instead, while that field has that value
     help         one sentence shown beside the field
     choices      the label of each permitted value

@@ -31,9 +31,14 @@ def _clamp_on_meter(*readings: str) -> Any:
     )
 
 
-def _reference_unit(start: str) -> Any:
+def _reference_unit(start: str, meters_own: str) -> Any:
     return declare(
-        "Unit of the clamp-on meter", "标准表单位", default=None, choices=UNIT_LABELS, start=start
+        "Unit of the clamp-on meter",
+        "标准表单位",
+        default=None,
+        choices=UNIT_LABELS,
+        start=start,
+        unit_from=meters_own,
     )
 
 
@@ -236,7 +241,7 @@ class CumulativeRecord(ClampOnRecord):
     meter: common.TotalisingMeter = declare("Meter", "被校流量计")
     equipment: CumulativeEquipment = declare("Standards", "主标准器及配套设备")
     checks: CumulativeChecks = declare("Checks", "校准前检查", default=CumulativeChecks())
-    reference_unit: VolumeUnit | None = _reference_unit("m3")
+    reference_unit: VolumeUnit | None = _reference_unit("m3", common.TOTAL)
     points: list[CumulativePoint] = common.declare_points(rows=1)
     before_adjustment: CumulativeAsFound | None = declare(
         "Before adjustment", "调整前", default=None
@@ -250,7 +255,7 @@ class CumulativeRecord(ClampOnRecord):
 
 class InstantaneousRecord(ClampOnRecord):
     meter: common.FlowShowingMeter = declare("Meter", "被校流量计")
-    reference_unit: VolumeFlowUnit | None = _reference_unit("m3/h")
+    reference_unit: VolumeFlowUnit | None = _reference_unit("m3/h", common.FLOW)
     points: list[InstantaneousPoint] = common.declare_points(rows=1)
     before_adjustment: InstantaneousAsFound | None = declare(
         "Before adjustment", "调整前", default=None
