@@ -8,6 +8,8 @@ from calibration.core.text import Text
 
 _A, _B, _C = 3.9083e-3, -5.775e-7, -4.183e-12
 _PLATINUM_RANGE_C = (-200.0, 850.0)
+# R/R₀ at those ends, widened by the rounding of the printed tables.
+_PLATINUM_RATIOS = (0.18515, 3.90485)
 
 # Tolerance class -> (E in °C, λ): the limit is E + λ|t| (IEC 60751; T/JNM-0001-2026 table A.1).
 RTD_TOLERANCES = {"AA": (0.1, 0.0017), "A": (0.15, 0.002), "B": (0.3, 0.005), "C": (0.6, 0.01)}
@@ -62,9 +64,8 @@ class PlatinumResistor:
         return self.nominal_ohm * (1 + _A * value + _B * value**2 + _below_zero(value))
 
     def value(self, signal: float) -> float:
-        low, high = map(self.signal, _PLATINUM_RANGE_C)
-        # The printed tables round the two ends to 0.01 Ω.
-        if not low * (1 - 3e-4) <= signal <= high * (1 + 2e-5):
+        low, high = _PLATINUM_RATIOS[0] * self.nominal_ohm, _PLATINUM_RATIOS[1] * self.nominal_ohm
+        if not low <= signal <= high:
             raise SignalError(signal, low, high, "Ω")
         temperature = 0.0
         for _ in range(1 if signal >= self.nominal_ohm else 12):

@@ -16,6 +16,8 @@ from calibration.media.state import State
 
 _TOLERANCE = 1e-13
 _MOST_STEPS = 60
+# An iteration's temporary arrays of this length stay in the processor's cache.
+_BLOCK = 8192
 _RIGID = Expansion.constant(0.0)
 _REASONS = {
     "bore-not-below-pipe": Text(
@@ -57,7 +59,7 @@ class FlowError(ValueError):
 
 
 def _require(holds: Any, code: str) -> None:
-    if not _everywhere(holds):
+    if holds is not True and not _everywhere(holds):
         raise FlowError(code, int(np.argmin(holds)) if np.ndim(holds) else None)
 
 
@@ -112,77 +114,91 @@ class Flow:
         return 1 - self.dp_kpa / (1000 * self.state.pressure_mpa)
 
 
-class _Line:
-    """A device at line conditions."""
+class Line:
+    """A device at line conditions, ready for any number of solutions."""
 
     def __init__(self, device: PrimaryDevice, state: State) -> None:
         kappa = 1.0 if state.isentropic_exponent is None else state.isentropic_exponent
         for each in (state.pressure_mpa, state.density_kg_m3, state.viscosity_pa_s, kappa):
             _require(_positive(each), "invalid-state")
-        self.device, self.state = device, state
-        self.bore = device.device_expansion.grow(device.bore_mm, state.temperature_c)
-        self.pipe = device.pipe_expansion.grow(device.pipe_diameter_mm, state.temperature_c)
-        _require((self.bore > 0) & (self.bore < self.pipe), "bore-not-below-pipe")
-        self.beta = self.bore / self.pipe
-        self.curve = device.certified or device.type.coefficient(self.beta, self.pipe)
+        self._device, self._state = device, state
+        self._bore = bore = device.device_expansion.grow(device.bore_mm, state.temperature_c)
+        self._pipe = pipe = device.pipe_expansion.grow(device.pipe_diameter_mm, state.temperature_c)
+        _require((bore > 0) & (bore < pipe), "bore-not-below-pipe")
+        self._beta = bore / pipe
+        self._curve = device.certified or device.type.coefficient(self._beta, pipe)
+        self._flow_at_1_kpa = formulas.mass_flow(1.0, 1.0, bore, pipe, 1.0, state.density_kg_m3)
+        self._reynolds_at_1_kg_s = formulas.reynolds_number(1.0, pipe, state.viscosity_pa_s)
 
-    def coefficient(self, flow: Any) -> Any:
-        coefficient = self.device.correction * self.curve(self.reynolds(flow))
+    def at_dp(self, dp_kpa: Any) -> Flow:
+        """Δp fixes ε, which leaves C to iterate on the Reynolds number."""
+        dp = _numbers(dp_kpa)
+        _require(dp > 0, "dp-not-positive")
+        expansibility = self._expansibility(dp, "dp-above-pressure")
+        ideal = self._flow_at_1_kpa * expansibility * dp**0.5
+        one_state = not isinstance(self._flow_at_1_kpa * self._reynolds_at_1_kg_s, np.ndarray)
+        if one_state and isinstance(ideal, np.ndarray) and ideal.size > _BLOCK:
+            coefficient = _in_blocks(self._settled_coefficient, ideal)
+        else:
+            coefficient = self._settled_coefficient(ideal)
+        return self._solution(coefficient * ideal, dp, coefficient, expansibility)
+
+    def at_flow(self, mass_flow_kg_s: Any) -> Flow:
+        """The flow fixes Re_D and C, which leaves ε to iterate on Δp."""
+        flow, beyond = _numbers(mass_flow_kg_s), "flow-unreachable"
+        _require(_positive(flow), "flow-not-positive")
+        coefficient = self._coefficient(flow)
+        least = (flow / (coefficient * self._flow_at_1_kpa)) ** 2
+        _require(least > 0, "flow-not-positive")
+        dp = _settle(lambda dp: least / self._expansibility(dp, beyond) ** 2, least, beyond)
+        return self._solution(flow, dp, coefficient, self._expansibility(dp, beyond))
+
+    def _settled_coefficient(self, ideal_flow: Any) -> Any:
+        return _settle(lambda c: self._coefficient(c * ideal_flow), 1.0, "no-coefficient")
+
+    def _coefficient(self, flow: Any) -> Any:
+        coefficient = self._device.correction * self._curve(flow * self._reynolds_at_1_kg_s)
         _require(_positive(coefficient), "no-coefficient")
         return coefficient
 
-    def reynolds(self, flow: Any) -> Any:
-        return formulas.reynolds_number(flow, self.pipe, self.state.viscosity_pa_s)
-
-    def expansibility(self, dp: Any, otherwise: str) -> Any:
-        drop, kappa = dp / (1000 * self.state.pressure_mpa), self.state.isentropic_exponent
+    def _expansibility(self, dp: Any, otherwise: str) -> Any:
+        drop, kappa = dp / (1000 * self._state.pressure_mpa), self._state.isentropic_exponent
         _require(drop < 1, otherwise)
         if kappa is None:
             return 1 + 0 * drop
-        expansibility = self.device.type.expansibility(self.beta, drop, kappa)
+        expansibility = self._device.type.expansibility(self._beta, drop, kappa)
         _require(expansibility > 0, otherwise)
         return expansibility
 
-    def flow(self, coefficient: Any, expansibility: Any, dp: Any) -> Any:
-        density = self.state.density_kg_m3
-        return formulas.mass_flow(coefficient, expansibility, self.bore, self.pipe, dp, density)
-
-    def solution(self, flow: Any, dp: Any, coefficient: Any, expansibility: Any) -> Flow:
-        reynolds = self.reynolds(flow)
+    def _solution(self, flow: Any, dp: Any, coefficient: Any, expansibility: Any) -> Flow:
+        reynolds = flow * self._reynolds_at_1_kg_s
         return Flow(
-            flow, dp, coefficient, expansibility, reynolds, self.bore, self.pipe, self.state
+            flow, dp, coefficient, expansibility, reynolds, self._bore, self._pipe, self._state
         )
 
 
 def flow_from_dp(device: PrimaryDevice, state: State, dp_kpa: Any) -> Flow:
-    """Iterate C on the Reynolds number. Raises FlowError; limits of use are a separate question."""
-    dp = _numbers(dp_kpa)
-    _require(dp > 0, "dp-not-positive")
-    line = _Line(device, state)
-    expansibility = line.expansibility(dp, "dp-above-pressure")
-    ideal = line.flow(1.0, expansibility, dp)
-    coefficient = _settle(lambda c: line.coefficient(c * ideal), 1.0, "no-coefficient")
-    return line.solution(coefficient * ideal, dp, coefficient, expansibility)
+    """Raises FlowError. The limits of use are a separate question."""
+    return Line(device, state).at_dp(dp_kpa)
 
 
 def dp_from_flow(device: PrimaryDevice, state: State, mass_flow_kg_s: Any) -> Flow:
-    """The flow fixes Re_D and C, which leaves ε to iterate on Δp. Raises FlowError."""
-    flow = _numbers(mass_flow_kg_s)
-    _require(_positive(flow), "flow-not-positive")
-    line = _Line(device, state)
-    coefficient = line.coefficient(flow)
-    incompressible = (flow / line.flow(coefficient, 1.0, 1.0)) ** 2
-    _require(incompressible > 0, "flow-not-positive")
-    dp = _settle(
-        lambda dp: incompressible / line.expansibility(dp, "flow-unreachable") ** 2,
-        incompressible,
-        "flow-unreachable",
-    )
-    return line.solution(flow, dp, coefficient, line.expansibility(dp, "flow-unreachable"))
+    """Raises FlowError."""
+    return Line(device, state).at_flow(mass_flow_kg_s)
 
 
 def _numbers(value: Any) -> Any:
     return float(value) if isinstance(value, int | float) else np.asarray(value, dtype=float)
+
+
+def _in_blocks(solve: Callable[[Any], Any], values: Any) -> Any:
+    flat, solved = values.ravel(), np.empty(values.size)
+    for start in range(0, values.size, _BLOCK):
+        try:
+            solved[start : start + _BLOCK] = solve(flat[start : start + _BLOCK])
+        except FlowError as error:
+            raise FlowError(error.code, start + (error.index or 0)) from None
+    return solved.reshape(values.shape)
 
 
 def _settle(improve: Callable[[Any], Any], value: Any, otherwise: str) -> Any:

@@ -59,7 +59,8 @@ class SystemBudget:
 
     def __init__(self, meter: Meter, loops: Mapping[str, Loop], column: str) -> None:
         self.meter, self.loops, self.column = meter, loops, column
-        self._densities: dict[State, Density] = {}
+        # Several points share a state, and with it the diameters and the density's inputs.
+        self._by_state: dict[State, tuple[list[Input], Density]] = {}
 
     def dp_loop(self, dp: float) -> str:
         low = self.loops.get("dp_low")
@@ -91,8 +92,9 @@ class SystemBudget:
     def model(self, flow: Flow) -> tuple[Model, list[Input]]:
         """As in A.1, C and ε are inputs of their own, and do not follow the others."""
         meter, state = self.meter, flow.state
-        if (density := self._densities.get(state)) is None:
-            density = self._densities[state] = self._density(state)
+        if (shared := self._by_state.get(state)) is None:
+            shared = self._by_state[state] = self._diameters(flow), self._density(state)
+        diameters, density = shared
         scale, standard = meter.per_kg_s(state), meter.reference_density
         by_volume = meter.setup.flow_unit == "m3/h"
 
@@ -114,14 +116,19 @@ class SystemBudget:
                 return mass * (scale * state.density_kg_m3 / rho)
             return mass * (scale * standard / reference_density if standard else scale)
 
-        inputs = [*self._device_inputs(flow), self._measured_dp(flow.dp_kpa), *density.inputs]
+        inputs = [
+            *self._coefficients(flow),
+            *diameters,
+            self._measured_dp(flow.dp_kpa),
+            *density.inputs,
+        ]
         if standard:
             inputs.append(
                 _percent("reference_density", standard, 0.15, _REFERENCE_DENSITY, "ρn", "kg/m³")
             )
         return model, inputs
 
-    def _device_inputs(self, flow: Flow) -> list[Input]:
+    def _coefficients(self, flow: Flow) -> list[Input]:
         kind = self.meter.device.type
         inputs = [
             Input("coefficient", float(flow.discharge_coefficient), self._of_coefficient(flow), "C")
@@ -131,9 +138,14 @@ class SystemBudget:
             inputs.append(
                 _percent("expansibility", flow.expansibility, percent, _EXPANSIBILITY, "ε")
             )
-        inputs.append(_percent("pipe", flow.pipe_diameter_mm, kind.u_pipe, _PIPE, "D", "mm"))
-        inputs.append(_percent("bore", flow.bore_mm, kind.u_bore, _BORE, "d", "mm"))
         return inputs
+
+    def _diameters(self, flow: Flow) -> list[Input]:
+        kind = self.meter.device.type
+        return [
+            _percent("pipe", flow.pipe_diameter_mm, kind.u_pipe, _PIPE, "D", "mm"),
+            _percent("bore", flow.bore_mm, kind.u_bore, _BORE, "d", "mm"),
+        ]
 
     def _of_coefficient(self, flow: Flow) -> list[Component]:
         device, certified = self.meter.device, self.meter.setup.primary.certified

@@ -2,6 +2,7 @@
 
 from typing import Any, Self
 
+import numpy as np
 from pydantic import model_validator
 
 from calibration.core.fields import Part, declare
@@ -137,7 +138,8 @@ def solve(data: dict[str, Any]) -> tuple[list[Block], list[Finding]]:
     """`data` is a `Conditions` without its blanks. Raises RecordError."""
     conditions, sheet = parse(Conditions, data), Worksheet(Options())
     try:
-        return _solve(conditions, sheet), sheet.findings
+        with np.errstate(divide="raise", over="raise", invalid="raise"):
+            return _solve(conditions, sheet), sheet.findings
     except RecordError:
         raise
     except (ArithmeticError, ValueError) as error:

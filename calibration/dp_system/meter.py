@@ -1,13 +1,14 @@
 """The flow that the system ought to show, in the record's own units."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple, NoReturn
 
 from calibration.core.findings import RecordError
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
-from calibration.dp_flow import Flow, FlowError, dp_from_flow, flow_from_dp
+from calibration.dp_flow import Flow, FlowError
+from calibration.dp_flow.solver import Line
 from calibration.dp_system.fluids import medium_of
 from calibration.dp_system.primary import device_of, edge_of
 from calibration.dp_system.record.fluid import Kind
@@ -48,6 +49,7 @@ class Meter:
             fluid.density_meter or (fluid.density_kg_m3 and fluid.kind is not Kind.LIQUID)
         )
         self._states: dict[tuple[float, float, float | None], State] = {}
+        self._line = cache(partial(Line, self.device))
 
     @classmethod
     def of(cls, system: System, sheet: Worksheet) -> "Meter":
@@ -104,14 +106,14 @@ class Meter:
 
     def at_dp(self, state: State, dp: Value) -> Operating:
         try:
-            solution = flow_from_dp(self.device, state, dp.value)
+            solution = self._line(state).at_dp(dp.value)
         except FlowError as error:
             self._refuse(error, dp.path)
         return Operating(float(solution.mass_flow_kg_s * self.per_kg_s(state)), solution)
 
     def at_flow(self, state: State, flow: Value) -> Operating:
         try:
-            solution = dp_from_flow(self.device, state, flow.value / self.per_kg_s(state))
+            solution = self._line(state).at_flow(flow.value / self.per_kg_s(state))
         except FlowError as error:
             self._refuse(error, flow.path)
         return Operating(float(flow.value), solution)

@@ -6,7 +6,7 @@ takes a second to import, hence the late imports.
 """
 
 import math
-from functools import cache
+from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -52,6 +52,7 @@ def _series() -> tuple[_Series, _Series, _Series]:
     )
 
 
+@lru_cache(maxsize=16)
 def saturation_temperature(pressure: float) -> float:
     return float(_library()._TSat_P(pressure))
 

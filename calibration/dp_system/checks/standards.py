@@ -74,15 +74,12 @@ def check_conditions(record: DpRecord, sheet: Worksheet) -> None:
     )
     clauses = {"documents": "5.1", "markings": "5.2", "appearance": "5.3"}
     checks.check_confirmations(sheet, "checks", record.checks, clauses)
-    minutes, required = record.checks.warm_up_min, record.checks.required_warm_up_min
-    required = 10 if required is None else required
-    if minutes is not None and minutes < required:
-        text = Text(
-            "The warm-up took {minutes:g} min; {required:g} min are required.",
-            "预热 {minutes:g} min，要求 {required:g} min。",
-        ).format(minutes=minutes, required=required)
-        clause = "8.2.1.4" if isinstance(record, ItemizedRecord) else "8.2.2"
-        sheet.deviation("warm-up-too-short", "checks.warm_up_min", clause, text)
+    clause = "8.2.1.4" if isinstance(record, ItemizedRecord) else "8.2.2"
+    required = record.checks.required_warm_up_min
+    least = 10 if required is None else required
+    checks.check_bounds(
+        sheet, "checks", record.checks, "warm_up_min", clause, "warm-up-too-short", at_least=least
+    )
     _check_standards(record, sheet)
 
 
@@ -108,28 +105,25 @@ def _check_standards(record: DpRecord, sheet: Worksheet) -> None:
 
 
 def _check_figures(sheet: Worksheet, node: Node, standard: Part, requirement: Requirement) -> None:
+    parent = f"standards.{node.name}"
     for name, (limit, bound) in requirement.figures.items():
-        value, field, path = (
-            getattr(standard, name),
+        value, field = (
+            checks.recorded(sheet, parent, standard, name, requirement.clause),
             node.children[name],
-            f"standards.{node.name}.{name}",
         )
-        if value is None:
-            text = Text("Not recorded: {label}.", "未记录：{label}。").format(label=field.label)
-            sheet.note("not-recorded", path, requirement.clause, text)
-        elif not limit.holds(value, bound):
-            value, needed = (f"{each:g} {field.declared.unit}".strip() for each in (value, bound))
+        if value is not None and not limit.holds(value, bound):
+            found, needed = (f"{each:g} {field.declared.unit}".strip() for each in (value, bound))
             text = Text(
                 "{standard}: “{label}” is {value}, and must be {wording} {needed}.",
                 "{standard}：{label}为 {value}，应{wording} {needed}。",
             ).format(
                 standard=node.label,
                 label=field.label,
-                value=value,
+                value=found,
                 wording=limit.wording,
                 needed=needed,
             )
-            sheet.deviation("standard-unsuitable", path, requirement.clause, text)
+            sheet.deviation("standard-unsuitable", f"{parent}.{name}", requirement.clause, text)
 
 
 def _check_accuracy(

@@ -147,6 +147,17 @@ def test_an_array_names_its_first_bad_place():
         flow_from_dp(device(), STEAM, [1, 2, 0, -1])
 
 
+def test_a_long_array_equals_its_parts_and_names_its_bad_place():
+    nozzle, dps = device("isa1932-nozzle"), np.linspace(1, 50, 20_000).reshape(2, -1)
+    flows = flow_from_dp(nozzle, WATER, dps).mass_flow_kg_s
+    assert flows[:, ::999] == pytest.approx(
+        flow_from_dp(nozzle, WATER, dps[:, ::999]).mass_flow_kg_s, rel=1e-12
+    )
+    dps[1, 7000] = 1e-9
+    with pytest.raises(FlowError, match="at index 17000"):
+        flow_from_dp(nozzle, WATER, dps)
+
+
 def test_a_bore_as_wide_as_the_pipe_is_refused():
     with pytest.raises(FlowError, match="smaller than the pipe"):
         device(bore=200.0)
