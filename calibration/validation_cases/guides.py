@@ -165,7 +165,7 @@ CASES = [
     Case(
         "monte-carlo-dominant",
         _supplement("9.2.4", "one dominant rectangular input", "一个均匀分布输入量占优"),
-        partial(_additive, _RECTANGULAR, 10, 10.15, 17.0, 0.1),
+        partial(_additive, _RECTANGULAR, 10, math.sqrt(103), 17.0, 0.1),
     ),
     Case("monte-carlo-mass", _supplement("9.3", "mass calibration", "质量校准"), _mass),
     Case(

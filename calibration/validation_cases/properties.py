@@ -1,10 +1,11 @@
-"""Published verification values of the fluids, reached through what the procedures call."""
+"""Published verification values of fluids and sensors, reached through what the procedures call."""
 
 from collections.abc import Iterator
 
 from calibration.core.text import Text
-from calibration.media import NaturalGas, SuperheatedSteam, Water, if97
+from calibration.media import Gas, NaturalGas, SuperheatedSteam, Water, if97
 from calibration.media.state import ZERO_CELSIUS, Medium
+from calibration.signals import PlatinumResistor, Thermocouple
 from calibration.validation_cases.case import Case, Check, within
 
 # The IAPWS tables print nine significant digits.
@@ -20,6 +21,29 @@ _GULF_COAST_PERCENT = {
     "isopentane": 0.0473,
     "n_pentane": 0.0324,
     "hexane": 0.0664,
+}
+_EVERY_COMPONENT = {
+    "methane": 0.77824,
+    "nitrogen": 0.02000,
+    "carbon_dioxide": 0.06000,
+    "ethane": 0.08000,
+    "propane": 0.03000,
+    "isobutane": 0.00150,
+    "n_butane": 0.00300,
+    "isopentane": 0.00050,
+    "n_pentane": 0.00165,
+    "hexane": 0.00215,
+    "heptane": 0.00088,
+    "octane": 0.00024,
+    "nonane": 0.00015,
+    "decane": 0.00009,
+    "hydrogen": 0.00400,
+    "oxygen": 0.00500,
+    "carbon_monoxide": 0.00200,
+    "water": 0.00010,
+    "hydrogen_sulfide": 0.00250,
+    "helium": 0.00700,
+    "argon": 0.00100,
 }
 
 
@@ -62,6 +86,19 @@ def _natural_gas() -> Iterator[Check]:
         yield Check(f"Z, {celsius} °C, {pressure} MPa", z, obtained, 1e-6)
 
 
+def _every_component() -> Iterator[Check]:
+    for medium, z in ((NaturalGas, 1.173801364), (Gas, 1.174690666)):
+        obtained = medium(_EVERY_COMPONENT).state(50, 400 - ZERO_CELSIUS).compression_factor
+        yield Check(f"Z, 400 K, 50 MPa, {medium.method.en}", z, obtained, 1e-8)
+
+
+def _sensors() -> Iterator[Check]:
+    for celsius, ohms in ((-100, 60.26), (100, 138.51), (400, 247.09)):
+        yield Check(f"Pt100 / Ω, {celsius} °C", ohms, PlatinumResistor().signal(celsius), 0.005)
+    for celsius, millivolts in ((100, 4.096), (500, 20.644)):
+        yield Check(f"K / mV, {celsius} °C", millivolts, Thermocouple("K").signal(celsius), 0.0005)
+
+
 CASES = [
     Case("if97-water", Text("IAPWS-IF97, table 5", "IAPWS-IF97 表 5"), _water),
     Case("if97-steam", Text("IAPWS-IF97, table 15", "IAPWS-IF97 表 15"), _steam),
@@ -82,5 +119,18 @@ CASES = [
             "AGA8-92DC，Gulf Coast 气样，NIST 参考程序的计算值",
         ),
         _natural_gas,
+    ),
+    Case(
+        "aga8-and-gerg",
+        Text(
+            "The 21-component example of NIST's AGA8 reference code",
+            "NIST AGA8 参考程序的 21 组分算例",
+        ),
+        _every_component,
+    ),
+    Case(
+        "temperature-sensors",
+        Text("The tables of IEC 60751 and ITS-90", "IEC 60751 和 ITS-90 分度表"),
+        _sensors,
     ),
 ]

@@ -66,7 +66,7 @@ def _cells(check: Check) -> list[Cell]:
         _figure(check.expected),
         _figure(check.obtained),
         f"±{Decimal(f'{check.tolerance:.2g}'):g}" if check.tolerance else Text("exact", "相等"),
-        PASSED if check.passed else MISSED,
+        "OK" if check.passed else MISSED,  # One line a figure, in either language.
     ]
 
 

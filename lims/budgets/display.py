@@ -111,8 +111,8 @@ def components_table(components: Sequence[ExtraComponent]) -> list[Table]:
         Row(
             cells=[
                 each.label,
-                f"{each.standard_uncertainty_percent:.12g}",
                 DISTRIBUTIONS[each.distribution],
+                f"{each.standard_uncertainty_percent:.12g}",
                 f"{each.degrees_of_freedom:g}" if each.degrees_of_freedom else "∞",
             ]
         )
@@ -120,8 +120,8 @@ def components_table(components: Sequence[ExtraComponent]) -> list[Table]:
     ]
     columns = [
         column("Component", "分量", numeric=False),
-        column("Relative standard uncertainty", "相对标准不确定度", "%"),
         column("Distribution", "分布", numeric=False),
+        column("Relative standard uncertainty", "相对标准不确定度", "%"),
         column("Degrees of freedom", "自由度"),
     ]
     return [Table(columns=columns, rows=rows)] if rows else []

@@ -34,7 +34,9 @@ class Recalculated:
             text = Text("The database cannot be read: {fault}", "无法读取数据库：{fault}")
             return text.format(fault=self.fault)
         if not self.count:
-            return Text("None found", "未找到")
+            return Text("None found for {place}", "未找到（数据目录 {place}）").format(
+                place=data_dir()
+            )
         text = Text(
             "{count} recalculated; {differ} would differ", "重新计算 {count} 份，{differ} 份不一致"
         )

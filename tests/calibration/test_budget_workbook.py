@@ -72,7 +72,9 @@ def test_every_formula_recomputes_to_the_value_stored_with_it(key):
         rows = stored.get_sheet_by_name(sheet.title).to_python(skip_empty_area=False)
         for cell in (cell for row in sheet for cell in row if cell.data_type == "f"):
             expected = rows[cell.row - 1][cell.column - 1]
-            assert value(sheet.title, cell.coordinate) == pytest.approx(expected, rel=1e-5)
+            if not isinstance(expected, str):
+                expected = pytest.approx(expected, rel=1e-5)
+            assert value(sheet.title, cell.coordinate) == expected
     for row, (_, _, statement) in enumerate(labelled_statements(calculation.result), 6):
         found = value("汇总 Summary", f"C{row}")
         assert found == pytest.approx(statement.expanded_uncertainty_percent, rel=1e-6)
