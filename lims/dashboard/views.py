@@ -27,7 +27,7 @@ def home(request: Request) -> HttpResponse:
     steps = checklist(request.user, today)
     overdue_instruments = expiring.instruments_overdue(today)[:_MOST_COUNTED].count()
     context = {
-        "title": _("Today"),
+        "title": _("My work"),
         "today": today,
         "steps": steps,
         "next_step": next((step for step in steps if not step.is_done), None),

@@ -20,6 +20,7 @@ from lims.orders.models import Order
 from lims.orders.scanning import scanned
 
 _OFFERED = 20
+_LIKELIEST_FIRST = F("open_job").asc(nulls_first=True), F("due_on").asc(nulls_last=True), "-pk"
 
 
 @allow(Permission.EDIT)
@@ -106,7 +107,6 @@ def _counter(request: Request, client_ids: list[int]) -> dict[str, Any]:
 
 
 def _offers(request: Request, client_ids: list[int]) -> dict[str, Any]:
-    """Those due first, as they are the likeliest to be on the counter."""
     query = request.GET.get("q", "").replace("\0", "").strip()
     rows = forms.with_open_job(Instrument.objects.filter(client__in=client_ids, is_retired=False))
     label = scanned(request, query)
@@ -114,7 +114,7 @@ def _offers(request: Request, client_ids: list[int]) -> dict[str, Any]:
         exact = found = list(rows.filter(pk=label.pk))
     else:
         exact = list(rows.filter(serial__in={query, query.upper()})[:_OFFERED]) if query else []
-        likely = search(rows, query).order_by(F("due_on").asc(nulls_last=True), "-pk")
+        likely = search(rows, query).order_by(*_LIKELIEST_FIRST)
         found = list(dict.fromkeys([*exact, *likely[: _OFFERED + 1]]))
     meant = exact or found
     return {

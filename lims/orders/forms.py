@@ -44,12 +44,17 @@ class AssigneeField(forms.ModelChoiceField):  # type: ignore[type-arg]
         super().__init__(calibrators(), label=_("Assigned to"), required=False)
 
 
-class InstrumentsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class RowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+    default_error_messages = {"required": _("Choose at least one instrument.")}
+
     def clean(self, value: Any) -> Any:
         """In the order in which they were ticked, which is the receipt's."""
         if len(value or ()) > MOST_INSTRUMENTS:
             message = _("An order holds at most %(most)s instruments.")
             raise forms.ValidationError(message % {"most": MOST_INSTRUMENTS})
+        # SQLite fails on an id that overflows, before Django can refuse it.
+        if len(ids(value or ())) < len(value or ()):
+            raise forms.ValidationError(self.error_messages["invalid_list"])
         found = {str(each.pk): each for each in super().clean(value)}
         return [found[str(pk)] for pk in value]
 
@@ -57,10 +62,7 @@ class InstrumentsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg
 class TickingForm(forms.Form):
     """The template draws the instruments itself, each with its condition and accessories."""
 
-    instruments = InstrumentsField(
-        Instrument.objects.defer("setup"),
-        error_messages={"required": _("Choose at least one instrument.")},
-    )
+    instruments = RowsField(Instrument.objects.defer("setup"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -104,7 +106,7 @@ class ReceiveForm(TickingForm):
 
 
 class MoreInstrumentsForm(TickingForm):
-    received_on = forms.DateField(label=_("Received"), initial=timezone.localdate)
+    received_on = forms.DateField(label=_("Date received"), initial=timezone.localdate)
 
 
 class OrderForm(forms.ModelForm):
@@ -131,7 +133,7 @@ class ItemForm(forms.ModelForm):
         fields = ["condition", "accessories"]
 
 
-class ItemsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class ItemsField(RowsField):
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, item: OrderItem) -> str:
@@ -142,9 +144,7 @@ class ItemsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
 class ItemsForm(forms.Form):
     def __init__(self, items: QuerySet[OrderItem], **options: Any) -> None:
         super().__init__(**options)
-        errors = {"required": _("Choose at least one instrument.")}
-        field = ItemsField(items, label=_("Instruments"), error_messages=errors)
-        self.fields = {"items": field, **self.fields}
+        self.fields = {"items": ItemsField(items, label=_("Instruments")), **self.fields}
 
 
 class AssignForm(ItemsForm):

@@ -52,7 +52,7 @@ class Order(Registered):
     contact = models.ForeignKey(
         Contact, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Contact")
     )
-    received_on = models.DateField(_("Received"), default=timezone.localdate)
+    received_on = models.DateField(_("Date received"), default=timezone.localdate)
     due_on = models.DateField(_("Due"), null=True, blank=True)
     decision_rule = models.CharField(
         _("Decision rule"),

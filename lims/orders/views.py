@@ -43,7 +43,7 @@ def order_list(request: Request) -> HttpResponseBase:
             Column(_("Order"), "number", sort="number", link=own_page),
             Column(_("Client"), "client"),
             Column(_("Instruments"), "size", numeric=True),
-            Column(_("Received"), "received_on", sort="received_on"),
+            Column(_("Date received"), "received_on", sort="received_on"),
             Column(_("Due"), "due_on", sort="due_on", tone=lambda row: "danger" * row.is_overdue),
             Column(_("State"), "stage.label", tone=lambda row: row.tone),
         ],

@@ -44,7 +44,7 @@ class Migration(migrations.Migration):
                 (
                     "received_on",
                     models.DateField(
-                        default=django.utils.timezone.localdate, verbose_name="Received"
+                        default=django.utils.timezone.localdate, verbose_name="Date received"
                     ),
                 ),
                 ("due_on", models.DateField(blank=True, null=True, verbose_name="Due")),

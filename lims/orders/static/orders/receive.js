@@ -57,7 +57,7 @@
     if (target.checked) tick(row);
     else offers.prepend(row);
     tidy();
-    target.focus();
+    target.focus({ preventScroll: true });
   });
 
   document.addEventListener("htmx:afterSwap", ({ target }) => {

@@ -1,0 +1,171 @@
+import datetime
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+from lims.accounts.models import Authorisation
+from lims.accounts.services import grant_authorisations
+from lims.core.access import SIGNING_ROLES, Role
+from lims.core.slots import PANELS
+from lims.dashboard import expiring
+from lims.dashboard.checklist import checklist
+from lims.dashboard.turnaround import turnaround
+from lims.instruments.models import Instrument
+from lims.jobs.models import Job, State
+from lims.jobs.services import cancel_job, open_job
+from lims.laboratory.services import update_laboratory
+from lims.standards.models import Standard, Status
+from lims.standards.services import add_traceability, save_standard, set_status, void_traceability
+from tests.lims.orders.counter import calibrate, queries_of, receive
+
+
+def standard(lab, serial, *periods):
+    """`periods` are those of its certificates, in days from today."""
+    keeper = lab.users["administrator"]
+    row = save_standard(keeper, Standard(), {"name": "Timer", "measures": "time", "serial": serial})
+    for first, last in periods:
+        dates = {"valid_from": in_days(lab, first), "valid_until": in_days(lab, last)}
+        facts = {"range_low": "0", "range_high": "9", "unit": "s", "accuracy": {"mpe": "0.1"}}
+        add_traceability(
+            keeper, row, {"issuer": "Institute", "number": str(last), **dates, **facts}
+        )
+    return row
+
+
+def in_days(lab, days):
+    return lab.today + timedelta(days=days)
+
+
+def test_standards_are_listed_when_they_end_soon_or_cannot_be_used(lab):
+    keeper = lab.users["administrator"]
+    standard(lab, "good", (-9, 61))
+    standard(lab, "renewed", (-9, 5), (6, 400))
+    standard(lab, "soon", (-9, 60))
+    standard(lab, "expired", (-9, -1))
+    standard(lab, "in a gap", (-9, -1), (2, 400))
+    standard(lab, "uncertified")
+    void_traceability(keeper, standard(lab, "voided", (-9, 5), (6, 400)).entries.latest("pk"), "x")
+    set_status(keeper, standard(lab, "retired", (-9, 5)), Status.RETIRED, lab.today, "x")
+    set_status(keeper, standard(lab, "suspended", (-9, 400)), Status.SUSPENDED, lab.today, "x")
+    listed = {each.serial for each in expiring.standards(lab.today)}
+    assert listed == {"soon", "expired", "in a gap", "uncertified", "voided", "suspended"}
+
+
+def test_an_authorisation_is_listed_unless_a_renewal_follows_on(lab):
+    for name, periods in {
+        "soon": [(-99, 60)],
+        "later": [(-99, 61)],
+        "renewed": [(-99, 5), (6, 400)],
+        "gap": [(-99, 5), (7, 400)],
+        "lapsed": [(-99, -3)],
+        "restored": [(-99, -3), (0, 400)],
+        "long ago": [(-99, -31)],
+    }.items():
+        user = lab.account(name.replace(" ", ""), roles=["verifier"])
+        for period in periods:
+            days = [in_days(lab, each) for each in period]
+            procedures = ["averaging-pitot", "gas-full-range"]
+            grant_authorisations(lab.users["administrator"], user, procedures, ["verifier"], *days)
+    listed = [(str(each.user), len(each.procedures)) for each in expiring.authorisations(lab.today)]
+    assert listed == [("lapsed", 2), ("gap", 2), ("soon", 2)]
+
+
+def test_an_instrument_is_due_until_it_is_back(lab):
+    meters = {days: lab.instrument() for days in (-1, 0, 5, 30, 31)}
+    for days, meter in meters.items():
+        Instrument.objects.filter(pk=meter.pk).update(due_on=in_days(lab, days))
+    open_job(lab.users["reception"], meters[5])
+    assert list(expiring.instruments_due(lab.today)) == [meters[0], meters[30]]
+    assert list(expiring.instruments_overdue(lab.today)) == [meters[-1]]
+
+
+def test_turnaround_is_counted_in_the_laboratorys_days_and_weeks(lab, settings):
+    settings.TIME_ZONE = "Asia/Shanghai"
+    meter = lab.instrument()
+
+    def closed(received, at, due=None, **values):
+        job = open_job(lab.users["reception"], meter)
+        moment = datetime.datetime.fromisoformat(at).replace(tzinfo=ZoneInfo("Asia/Shanghai"))
+        values = {"state": State.ISSUED, "received_on": received, "due_on": due, **values}
+        Job.objects.filter(pk=job.pk).update(closed_at=moment, **values)
+        return job
+
+    wednesday = datetime.date(2025, 3, 26)
+    assert turnaround(wednesday) is None
+    closed("2025-01-01", "2025-01-05 23:59")  # the Sunday before the twelve weeks
+    first = closed("2025-01-02", "2025-01-06 00:30", due="2025-01-05")  # 4 days, and late
+    closed("2025-03-22", "2025-03-24 00:30", due="2025-03-24")  # 2 days
+    closed("2025-03-15", "2025-03-25 12:00")  # 10 days
+    closed("2025-01-02", "2025-03-25 12:00", amends=first)
+    closed("2025-01-02", "2025-03-25 12:00", state=State.CANCELLED)
+
+    found = turnaround(wednesday)
+    assert (found.count, found.median_days, found.on_time_percent) == (3, 4, 50)
+    assert (found.plot.series[0].x, found.plot.series[0].y) == ([0, 11], [4, 6])
+    assert found.plot.x_ticks[0] == (0, "01-06")
+
+
+def test_the_checklist_leads_to_the_first_certificate_and_then_goes(lab, as_user):
+    administrator, page = lab.users["administrator"], as_user("administrator")
+    update_laboratory(administrator, {"email": ""})
+    Authorisation.objects.all().delete()
+
+    def follow():
+        step = page.get("/").context["next_step"]
+        assert step.may_take and page.get(step.address).status_code == 200
+        return step.title
+
+    for title, take in [
+        ("profile", lambda: update_laboratory(administrator, {"phone": "1"})),
+        ("signers", lambda: [lab.staff(f"new-{role}", role) for role in SIGNING_ROLES]),
+        ("standards", lambda: standard(lab, "S", (0, 0))),
+        ("client", lab.client),
+        ("instrument", lab.instrument),
+        ("order", lambda: receive(lab)),
+    ]:
+        assert title in follow()
+        take()
+    assert "first certificate" in follow()
+    lab.users |= {role: lab.users[f"new-{role}"] for role in SIGNING_ROLES}
+    calibrate(lab, Job.objects.get(), State.ISSUED)
+    text = page.get("/").text
+    assert "Getting started" not in text and "Turnaround by week" in text
+
+
+def test_signers_are_counted_as_people_and_not_as_roles(lab):
+    administrator = lab.users["administrator"]
+    Authorisation.objects.all().delete()
+
+    def enough():
+        return checklist(administrator, lab.today)[1].is_done
+
+    lab.staff("alone", *SIGNING_ROLES)
+    lab.staff("second", Role.CALIBRATOR)
+    assert not enough()
+    update_laboratory(administrator, {"verifier_may_approve": True})
+    assert enough()
+    Authorisation.objects.filter(user__username="second").delete()
+    assert not enough()
+
+
+def test_another_app_can_put_a_panel_on_the_page(as_user, monkeypatch):
+    extra = (1, "core/badge.html", lambda request, subject: {"label": "A panel of its own"})
+    monkeypatch.setitem(PANELS, "dashboard", [extra])
+    assert "A panel of its own" in as_user("assessor").get("/").text
+
+
+def test_the_page_takes_the_same_queries_however_much_waits(lab, as_user, monkeypatch):
+    monkeypatch.setitem(PANELS, "dashboard", [])
+    me = lab.staff("everyone", Role.RECEPTION, *SIGNING_ROLES)
+    lab.job(until=State.ISSUED)
+    page, counts = as_user("everyone"), []
+    for serial in "AB":
+        for state in (State.CALIBRATED, State.VERIFIED, State.APPROVED):
+            lab.job(until=state, due_on=in_days(lab, -1))
+        receive(lab, assignee=me)
+        receive(lab)
+        cancel_job(me, receive(lab).items.get().job, "Taken back")
+        standard(lab, serial, (-9, 5))
+        lab.staff(serial, Role.VERIFIER).authorisations.update(valid_until=lab.today)
+        lab.instrument(earlier_calibration_on=lab.months_ago(12))
+        counts.append(queries_of(page, "/"))
+    assert counts == [28, 28]
