@@ -1,0 +1,138 @@
+"""Handing the outbox's mails to the mail server."""
+
+import smtplib
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import timedelta
+
+from django.conf import settings
+from django.core.mail import EmailMessage, get_connection
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.core.text import Text
+from lims.core.locking import writing
+from lims.core.work import GiveUp, background
+from lims.laboratory.models import the_laboratory
+from lims.operations.logs import redact
+from lims.recalls.models import UNSENT, Mail, MailState
+
+_MINUTE, _HOUR = 60, 3600
+RETRIES = (10, _MINUTE, 5 * _MINUTE, 30 * _MINUTE, 2 * _HOUR, 6 * _HOUR, 12 * _HOUR, 24 * _HOUR)
+_REST = timedelta(minutes=1)
+_REFUSED = Text(
+    "The mail to {address} was refused: {cause}", "发往 {address} 的邮件被拒收：{cause}"
+)
+
+Check = Callable[[Mail], bool]
+_CHECKS: dict[str, Check] = {}
+
+
+class Postponed(Exception):
+    pass
+
+
+def before_sending(template: str) -> Callable[[Check], Check]:
+    """Register what says whether such a mail should still go. It may rewrite the mail."""
+
+    def register(check: Check) -> Check:
+        _CHECKS[template] = check
+        return check
+
+    return register
+
+
+def mail_goes_to_files() -> bool:
+    return settings.EMAIL_BACKEND == "django.core.mail.backends.filebased.EmailBackend"
+
+
+@background("recalls.deliver", _("Send an e-mail"), retries=RETRIES)
+def deliver(mail_id: int) -> None:
+    unsent = Mail.objects.filter(pk=mail_id, state__in=UNSENT)
+    mail = unsent.select_related("client", "contact__user").first()
+    if mail is None:
+        return
+    if not _is_still_wanted(mail):
+        finish(mail, MailState.CANCELLED)
+        return
+    connection = get_connection()
+    try:
+        _leave_a_silent_server_alone()
+        connection.open()
+        connection.send_messages([_message(mail)])
+    except (OSError, ValueError, Postponed) as error:
+        _note_failure(mail, error)
+        if mail.state == MailState.REFUSED:
+            raise GiveUp(_REFUSED.format(address=mail.address, cause=mail.error)) from None
+        raise
+    else:
+        mail.sent_at, mail.error = timezone.now(), ""
+        finish(mail, MailState.FILED if mail_goes_to_files() else MailState.SENT)
+    finally:
+        # A server that has taken the mail and then says goodbye badly must not get it again.
+        with suppress(OSError):
+            connection.close()
+
+
+def finish(mail: Mail, state: MailState) -> None:
+    mail.state = state
+    if mail.is_confidential:
+        mail.body = ""
+    mail.save()
+
+
+def _is_still_wanted(mail: Mail) -> bool:
+    if contact := mail.contact:
+        if not (contact.is_active and contact.email):
+            return False
+        mail.address = contact.email
+    check = _CHECKS.get(mail.template)
+    return check is None or check(mail)
+
+
+def _leave_a_silent_server_alone() -> None:
+    # Hundreds of mails, each waiting for its time-out, would hold up certificates behind them.
+    if Mail.objects.filter(timed_out_at__gt=timezone.now() - _REST).exists():
+        raise Postponed("the mail server did not answer a moment ago")
+
+
+def _message(mail: Mail) -> EmailMessage:
+    reply_to = the_laboratory().email
+    return EmailMessage(
+        mail.subject,
+        mail.body,
+        to=[mail.address],
+        reply_to=[reply_to] if reply_to else [],
+        headers={"Message-ID": mail.message_id, "Auto-Submitted": "auto-generated", **mail.headers},
+    )
+
+
+def _note_failure(mail: Mail, error: Exception) -> None:
+    code, cause = _reply(error)
+    # A wrong login or sender is the laboratory's own fault, which it can mend before the next try.
+    of_this_mail = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
+    work = deliver.latest(mail_id=mail.pk)
+    if (of_this_mail and code >= 500) or isinstance(error, ValueError):
+        mail.state = MailState.REFUSED
+    else:
+        is_last = work is not None and work.attempts > len(RETRIES)
+        mail.state = MailState.FAILED if is_last else MailState.RETRYING
+    if isinstance(error, TimeoutError) or isinstance(error.__context__, TimeoutError):
+        mail.timed_out_at = timezone.now()
+    mail.error = redact(cause)[:500].replace("\0", "")
+    with writing():
+        # Staff may have given it up while the server was thinking.
+        if Mail.objects.filter(pk=mail.pk, state__in=UNSENT).exists():
+            mail.save()
+
+
+def _reply(error: Exception) -> tuple[int, str]:
+    """The server's code, or 0, and its words."""
+    words: bytes | str
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        code, words = next(iter(error.recipients.values()))
+    elif isinstance(error, smtplib.SMTPResponseException):
+        code, words = error.smtp_code, error.smtp_error
+    else:
+        return 0, f"{type(error).__name__}: {error}"
+    return code, f"{code} {words.decode(errors='replace') if isinstance(words, bytes) else words}"

@@ -1,0 +1,3 @@
+from lims.recalls.delivery import deliver
+
+__all__ = ["deliver"]
