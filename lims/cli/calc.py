@@ -143,7 +143,7 @@ def _column_mapping(option: str) -> tuple[str, str]:
     return heading, field
 
 
-def _simulate(calculation: Calculation, trials: int, seed: int) -> Mapping[str, Any]:
+def _simulate(calculation: Calculation, trials: int, seed: int) -> dict[str, Any]:
     from calibration.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
 
     if not FEWEST_TRIALS <= trials <= MOST_TRIALS:

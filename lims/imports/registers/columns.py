@@ -32,7 +32,7 @@ def column(model: type[models.Model], name: str, others: str = "", **details: An
         key: in_both(lambda key=key: dict(source.flatchoices)[key])  # type: ignore[misc]
         for key, _label in source.flatchoices
     }
-    defaults = {
+    defaults: dict[str, Any] = {
         "key": name,
         "label": in_both(lambda: source.verbose_name),
         "kind": "choice" if choices else _KINDS.get(type(source), "text"),

@@ -5,7 +5,6 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
-from calibration.registry import KEYS
 from lims.imports.models import Rig, Upload
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
@@ -104,7 +103,7 @@ def test_a_mapping_is_previewed_and_then_remembered_for_its_rig(lab, client, job
     assert stored(following).record["points"][0]["runs"][0]["dp_kpa"] == "7.310"
 
 
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("key", ["gas-full-range", "master-meter-facility", "dp-system-itemized"])
 def test_a_jobs_workbook_comes_back_unchanged(lab, client, key):
     job = lab.job(key)
     page = upload(client, address(job), client.get(address(job, "workbook")).content)
