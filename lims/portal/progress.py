@@ -1,0 +1,48 @@
+"""An order's progress in a customer's words: nothing of drafts, results or who did what."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import pgettext_lazy
+
+from lims.core.errors import Message
+from lims.issued.models import Certificate
+from lims.jobs.models import State
+from lims.orders.models import Order, OrderItem
+from lims.portal.scope import Scope
+
+# A job that is sent back and forth between signers must not show it, so all open states are one.
+_IN_WORK = pgettext_lazy("progress", "Being calibrated"), "warning"
+_CLOSED: dict[str, tuple[Message, str]] = {
+    State.ISSUED: (pgettext_lazy("progress", "Completed"), "success"),
+    State.CANCELLED: (pgettext_lazy("progress", "Not calibrated"), "secondary"),
+}
+
+
+@dataclass(frozen=True)
+class Line:
+    item: OrderItem
+    label: Message
+    tone: str
+    is_still_owned: bool
+    certificate: Certificate | None
+
+
+def lines_of(scope: Scope, order: Order) -> list[Line]:
+    items = list(order.items.for_lists())
+    jobs = [job for item in items for job in _jobs_of(item)]
+    issued = {each.job_id: each for each in scope.certificates.filter(job__in=jobs)}
+    return [
+        Line(
+            item,
+            *_CLOSED.get(item.job.state, _IN_WORK),
+            is_still_owned=item.instrument.client_id == scope.client.pk,
+            certificate=next((issued[job] for job in _jobs_of(item) if job in issued), None),
+        )
+        for item in items
+    ]
+
+
+def _jobs_of(item: OrderItem) -> list[int]:
+    """Those that can bear its newest certificate, newest first."""
+    amended = item.amendment.amends_id if item.amendment else None
+    return [job for job in (item.amendment_id, amended, item.job_id) if job]

@@ -1,0 +1,62 @@
+"""What a customer may see. The portal's pages and services get their rows from `scope_of` alone."""
+
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from lims.accounts.models import User
+from lims.clients.models import Client, Contact
+from lims.core.access import Permission, may
+from lims.core.errors import NotPermitted
+from lims.instruments.models import Instrument
+from lims.issued.models import Certificate, CertificateQuerySet
+from lims.orders.models import Order, OrderQuerySet
+from lims.portal.models import RecalibrationRequest, RequestQuerySet
+
+
+@dataclass(frozen=True)
+class Scope:
+    contact: Contact
+
+    @property
+    def client(self) -> Client:
+        return self.contact.client
+
+    @property
+    def instruments(self) -> QuerySet[Instrument]:
+        """Those that it owns today."""
+        return Instrument.objects.filter(client=self.client).defer("setup", "notes")
+
+    @property
+    def certificates(self) -> CertificateQuerySet:
+        """Those that were issued to it. They do not follow an instrument to its next owner."""
+        return Certificate.objects.filter(client=self.client).for_lists()
+
+    @property
+    def orders(self) -> OrderQuerySet:
+        return Order.objects.filter(client=self.client).with_stage().defer("notes")
+
+    @property
+    def requests(self) -> RequestQuerySet:
+        return RecalibrationRequest.objects.filter(
+            client=self.client, instrument__client=self.client
+        )
+
+
+def scope_of(user: User) -> Scope:
+    contact = Contact.objects.filter(user=user).select_related("client", "user").first()
+    if contact is None or not has_access(contact):
+        raise NotPermitted(_("This account has no access to the portal. Ask the laboratory."))
+    return Scope(contact)
+
+
+def has_access(contact: Contact) -> bool:
+    """Staff who type another address over a contact may mean another person, so that ends it."""
+    return contact.is_active and is_own_account(contact) and may(contact.user, Permission.PORTAL)
+
+
+def is_own_account(contact: Contact) -> bool:
+    user = contact.user
+    is_customer = user is not None and user.kind == User.Kind.CUSTOMER
+    return bool(user and is_customer and user.email.lower() == contact.email.lower())
