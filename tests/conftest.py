@@ -54,3 +54,15 @@ def as_user(lab):
         return client
 
     return log_in
+
+
+@pytest.fixture
+def quick_documents(monkeypatch):
+    """For tests that are not about documents: typesetting takes most of the time of issuing."""
+
+    def stand_in(kind):
+        return lambda snapshot, *_: f"%PDF-1.7 {kind} {snapshot.number}".encode()
+
+    monkeypatch.setattr("certificates.pdf.render_certificate", stand_in("certificate"))
+    monkeypatch.setattr("certificates.pdf.render_original_record", stand_in("record"))
+    monkeypatch.setattr("lims.issued.issuing.seal", lambda pdf, key: pdf)

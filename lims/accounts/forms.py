@@ -14,6 +14,18 @@ def password_field(label: Any, **options: Any) -> forms.CharField:
     return forms.CharField(label=label, strip=False, max_length=200, widget=widget, **options)
 
 
+class NewPasswordForm(forms.Form):
+    new_password = password_field(_("New password"), help_text=_("At least 10 characters."))
+    repeated = password_field(_("Password again"))
+
+    def clean(self) -> dict[str, Any]:
+        values = super().clean() or {}
+        repeated = values.pop("repeated", None)
+        if repeated is not None and repeated != values.get("new_password"):
+            self.add_error("repeated", _("The two passwords differ."))
+        return values
+
+
 class StaffForm(forms.ModelForm):
     roles = forms.MultipleChoiceField(
         label=_("Roles"),

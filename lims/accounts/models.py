@@ -38,6 +38,9 @@ class User(AbstractUser, Searchable):
         verbose_name=_("Signature picture"),
     )
 
+    class Meta:
+        verbose_name = _("Account")
+
     def __str__(self) -> str:
         return self.name or self.username
 

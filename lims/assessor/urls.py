@@ -1,4 +1,10 @@
-from django.urls import URLPattern
+from django.urls import path
+
+from lims.assessor import views
 
 app_name = "assessor"
-urlpatterns: list[URLPattern] = []
+urlpatterns = [
+    path("", views.log, name="log"),
+    path("<int:pk>/", views.entry, name="entry"),
+    path("evidence/<int:pk>/", views.evidence, name="evidence"),
+]

@@ -1,15 +1,17 @@
 import json
+from collections.abc import Iterable
 from datetime import UTC
 from typing import Any
 
 from django.conf import settings
 from django.db import models
 
+from calibration.core.paths import leaves
 from lims.core.hashing import canonical_json, sha256
-from lims.core.models import AppendOnly
+from lims.core.models import AppendOnly, Searchable
 
 
-class AuditEntry(AppendOnly):
+class AuditEntry(AppendOnly, Searchable):
     """Entries are numbered without gaps in the order of commit, and each hashes the one before."""
 
     sequence = models.PositiveBigIntegerField(primary_key=True)
@@ -28,10 +30,18 @@ class AuditEntry(AppendOnly):
     hash = models.CharField(max_length=64)
 
     class Meta:
-        indexes = [models.Index(fields=["subject_type", "subject_id", "sequence"])]
+        indexes = [
+            models.Index(fields=["subject_type", "subject_id", "sequence"]),
+            models.Index(fields=["action", "sequence"]),
+        ]
 
     def __str__(self) -> str:
         return f"#{self.sequence} {self.action} {self.subject_name}"
+
+    def search_words(self) -> Iterable[str]:
+        said = (value for _, value in leaves(self.details) if isinstance(value, str))
+        # Nobody searches by part of a hash, and hashes would be most of the index.
+        return self.actor_name, self.subject_name, *(each for each in said if len(each) != 64)
 
     @property
     def details(self) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def store(content: bytes, name: str) -> StoredFile:
     stored = StoredFile(
         sha256=digest,
         path=f"{digest[:2]}/{digest}",
-        name=_plain_name(name),
+        name=plain_name(name),
         size=len(content),
         content_type=content_type_of(content),
     )
@@ -86,12 +86,12 @@ def send_bytes(
     content: bytes, name: str, content_type: str = BYTES, *, inline: bool = False
 ) -> HttpResponse:
     headers = {
-        "Content-Disposition": content_disposition_header(not inline, _plain_name(name)) or "",
+        "Content-Disposition": content_disposition_header(not inline, plain_name(name)) or "",
         "Content-Security-Policy": "default-src 'none'; sandbox",
     }
     return HttpResponse(content, content_type=content_type, headers=headers)
 
 
-def _plain_name(name: str) -> str:
+def plain_name(name: str) -> str:
     path = PurePosixPath(re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]', "_", name).strip(". ") or "file")
     return path.stem[:180] + path.suffix[:20]

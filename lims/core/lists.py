@@ -43,12 +43,13 @@ class Column:
 
 @dataclass(frozen=True)
 class Filter:
-    """Without `choices` it has no control, and serves links. `narrow` is a lookup or a function."""
+    """`narrow` is a lookup or a function. With no choices or date it has no control: for links."""
 
     name: str
     label: Message
     narrow: str | Callable[[QuerySet[Any], str], QuerySet[Any]]
     choices: Sequence[tuple[Any, Any]] = ()
+    is_date: bool = False
 
     def apply(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
         unlisted = self.choices and value not in {str(key) for key, _ in self.choices}

@@ -12,7 +12,7 @@ from lims.core.procedures import procedure_choices
 from lims.jobs.models import Job, State
 from lims.jobs.services import SCHEDULE
 from lims.jobs.workflow import SIGNER_OF
-from lims.security.identity import needs_code
+from lims.security.forms import IdentityForm
 from lims.standards.models import Standard
 
 
@@ -104,26 +104,11 @@ class JustificationForm(forms.ModelForm):
         fields = ["justification"]
 
 
-class SignForm(forms.Form):
+class SignForm(IdentityForm):
     step = forms.ChoiceField(
         choices=[(s.value, s.label) for s in SIGNER_OF], widget=forms.HiddenInput
     )
     content_hash = forms.CharField(widget=forms.HiddenInput)
-    password = forms.CharField(
-        label=_("Your password"),
-        strip=False,
-        widget=forms.PasswordInput(attrs={"autocomplete": "off"}),
-    )
-    code = forms.CharField(
-        label=_("Authenticator code"),
-        required=False,
-        widget=forms.TextInput(attrs={"inputmode": "numeric", "autocomplete": "one-time-code"}),
-    )
-
-    def __init__(self, user: User, **options: Any) -> None:
-        super().__init__(**options)
-        if not needs_code(user):
-            del self.fields["code"]
 
 
 class AttachmentForm(forms.Form):

@@ -4,21 +4,20 @@ from django import forms
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext_lazy as _
 
-from lims.accounts.forms import password_field
+from lims.accounts.forms import NewPasswordForm, password_field
 from lims.laboratory.models import Laboratory
 from lims.laboratory.services import setup_code
 
 PICTURES = ("logo", "seal", "accreditation_mark")
 
 
-class FirstRunForm(forms.ModelForm):
+class FirstRunForm(NewPasswordForm, forms.ModelForm):
     administrator = forms.CharField(label=_("Your name"), max_length=150)
     username = forms.CharField(label=_("Username"), max_length=150)
-    new_password = password_field(_("Password"), help_text=_("At least 10 characters."))
-    repeated = password_field(_("Password again"))
     code = forms.CharField(
         label=_("Setup code"), help_text=_("Run “flowlims setup_code” on the server to see it.")
     )
+    field_order = ["name", "name_en", "address", "address_en", "administrator", "username"]
 
     class Meta:
         model = Laboratory
@@ -32,11 +31,6 @@ class FirstRunForm(forms.ModelForm):
     def clean_code(self) -> str:
         if not constant_time_compare(self.cleaned_data["code"], setup_code()):
             raise forms.ValidationError(_("This is not the setup code."))
-        return ""
-
-    def clean_repeated(self) -> str:
-        if self.cleaned_data["repeated"] != self.cleaned_data.get("new_password"):
-            raise forms.ValidationError(_("The two passwords differ."))
         return ""
 
 

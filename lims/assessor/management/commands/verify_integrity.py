@@ -1,0 +1,43 @@
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import connection
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from lims.assessor.integrity import find_problems
+from lims.audit.models import AuditEntry
+from lims.operations.console import console_language
+
+
+class Command(BaseCommand):
+    help = "Check the audit chain, signatures, readings, certificates and stored files."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument(
+            "--since",
+            metavar="HASH",
+            help="a hash that an earlier run printed: the chain must still pass through it",
+        )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with translation.override(console_language()):
+            self._verify(options["since"])
+
+    def _verify(self, noted_hash: str | None) -> None:
+        if AuditEntry._meta.db_table not in connection.introspection.table_names():
+            raise CommandError(_("There is no laboratory here. Is FLOWLIMS_DATA_DIR right?"))
+        newest = AuditEntry.objects.order_by("sequence").last()
+        count = 0
+        for problem in find_problems():
+            self.stdout.write(problem)
+            count += 1
+        if noted_hash and not AuditEntry.objects.filter(hash=noted_hash).exists():
+            self.stdout.write(_("The audit chain no longer holds the hash that you noted."))
+            count += 1
+        if count:
+            raise CommandError(_("Problems found: %(count)d.") % {"count": count})
+        self.stdout.write(_("The integrity check found no problems."))
+        if newest:
+            facts = {"n": newest.sequence, "hash": newest.hash}
+            self.stdout.write(_("The chain ends at entry %(n)d with hash %(hash)s") % facts)
