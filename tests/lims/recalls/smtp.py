@@ -5,6 +5,7 @@ import email.policy
 import socket
 from contextlib import contextmanager
 
+import pytest
 from aiosmtpd.controller import Controller
 from django.utils import timezone
 
@@ -63,6 +64,12 @@ def mail_server(settings):
         yield server
     finally:
         server.stop()
+
+
+@pytest.fixture
+def smtp(settings):
+    with mail_server(settings) as server:
+        yield server
 
 
 def text_of(message):

@@ -8,8 +8,8 @@ from lims.core.work import run_due_work
 from lims.recalls.delivery import RETRIES
 from lims.recalls.mail import send_mail_later, send_to_client
 from lims.recalls.models import Mail, MailState
-from tests.lims.recalls.people import add_contact, change_contact
 from tests.lims.recalls.smtp import retry_now, text_of
+from tests.lims.recalls.steps import add_contact, change_contact
 
 TEMPLATE = "recalls/mail/test.txt"
 
