@@ -45,21 +45,27 @@ class Preview:
 def preview(procedure: Procedure[Any], draft: Draft, options: Options) -> Preview:
     """Calculate `draft`, leaving out whichever rows and optional groups stand in the way."""
     root, seen = procedure.outline, Preview()
+    omitted: set[str] = set()
     for _ in range(_MOST_ATTEMPTS):
-        compacted = compact(root, draft, set(seen.left_out))
+        compacted = compact(root, draft, omitted)
         try:
             calculation = calculate(compacted.data, options)
         except RecordError as error:
-            seen.waiting = list(map(compacted.relocate, error.findings))
-            seen.findings += [each for each in seen.waiting if _is_news(each, seen)]
-            parts = {_dispensable_part(root, each, compacted) for each in seen.waiting} - {""}
-            if not parts:
+            faults = list(map(compacted.relocate, error.findings))
+            parts = {each: _dispensable_part(root, each, compacted) for each in faults}
+            # Once a group is out, a new fault may be no more than the want of it.
+            if all(path.rpartition(".")[2].isdigit() for path in omitted):
+                seen.waiting = faults
+                news = [each for each in faults if _is_news(each, omitted, seen)]
+                seen.findings += news
+                seen.left_out += sorted({parts[each] for each in news} - {""})
+            if not any(parts.values()):
                 break
-            seen.left_out += sorted(parts)
+            omitted |= set(parts.values()) - {""}
         else:
-            seen.waiting = []
-            seen.findings += map(compacted.relocate, calculation.findings)
-            seen.shown = _placed(calculation.result["shown"], compacted)
+            found = map(compacted.relocate, calculation.findings)
+            seen.findings += [f for f in found if not any(_holds(at, f.path) for at in omitted)]
+            seen.waiting, seen.shown = [], _placed(calculation.result["shown"], compacted)
             if before := calculation.before_adjustment:
                 seen.shown |= _placed(before.result["shown"], compacted, BEFORE)
             return seen
@@ -67,10 +73,13 @@ def preview(procedure: Procedure[Any], draft: Draft, options: Options) -> Previe
     return seen
 
 
-def _is_news(finding: Finding, seen: Preview) -> bool:
+def _holds(part: str, path: str) -> bool:
+    return f"{path}.".startswith(f"{part}.")
+
+
+def _is_news(finding: Finding, omitted: set[str], seen: Preview) -> bool:
     """That a point has no runs is no news where its only run has just been left out."""
-    emptied = any(f"{path}.".startswith(f"{finding.path}.") for path in seen.left_out)
-    return not emptied and finding not in seen.findings
+    return finding not in seen.findings and not any(_holds(finding.path, at) for at in omitted)
 
 
 def _dispensable_part(root: Node, finding: Finding, compacted: Compacted) -> str:

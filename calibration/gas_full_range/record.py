@@ -18,6 +18,7 @@ SHARES_OF_Q_MAX = (0.01, 0.04, 0.07, 0.2, 0.4, 1.0)
 Output = Literal["volume", "pulses", "flow"]
 
 _ABSOLUTE = Text("Absolute, not gauge.", "绝对压力，不是表压。")
+_STANDARD_FLOW = ("meter.basis", "standard", "Nm³/h")
 _ACTUAL = ("meter.basis", ("", "actual"))
 
 
@@ -49,15 +50,18 @@ class Meter(Part):
             "选择标况时，流量范围、流量计示值和校准点均以 Nm³、Nm³/h 计。",
         ),
     )
-    q_min_m3h: Positive | None = declare("Minimum flow", "最小流量", "m³/h", default=None)
+    q_min_m3h: Positive | None = declare(
+        "Minimum flow", "最小流量", "m³/h", default=None, unit_if=_STANDARD_FLOW
+    )
     q_t_m3h: Positive | None = declare(
         "Transitional flow",
         "分界流量",
         "m³/h",
+        unit_if=_STANDARD_FLOW,
         default=None,
         help=Text("Below it, the MPE is twice the class.", "低于此流量时，最大允许误差加倍。"),
     )
-    q_max_m3h: Positive = declare("Maximum flow", "最大流量", "m³/h")
+    q_max_m3h: Positive = declare("Maximum flow", "最大流量", "m³/h", unit_if=_STANDARD_FLOW)
     output: Output | None = declare(
         "Output read",
         "读数方式",
@@ -67,6 +71,7 @@ class Meter(Part):
             "pulses": Text("Pulses", "脉冲"),
             "flow": Text("Instantaneous flow", "瞬时流量"),
         },
+        help=Text("It decides the columns of the runs.", "选定后，测量表只显示所需的列。"),
     )
     k_factor_per_m3: Positive | None = declare(
         "K-factor set", "设定仪表系数", "1/m³", default=None, when=_for("pulses")
@@ -187,6 +192,7 @@ class GasRun(Run):
         "Meter volume",
         "流量计累积流量",
         "m³",
+        unit_if=("meter.basis", "standard", "Nm³"),
         default=None,
         when=_for("volume"),
         also_called=("流量计体积",),
@@ -195,7 +201,12 @@ class GasRun(Run):
         "Pulses", "流量计脉冲", default=None, when=_for("pulses"), also_called=("脉冲数", "脉冲")
     )
     meter_flow_m3h: NonNegative | None = declare(
-        "Meter flow", "流量计瞬时流量", "m³/h", default=None, when=_for("flow")
+        "Meter flow",
+        "流量计瞬时流量",
+        "m³/h",
+        unit_if=_STANDARD_FLOW,
+        default=None,
+        when=_for("flow"),
     )
     reference_volume_m3: NonNegative | None = declare(
         "Reference volume",
@@ -235,7 +246,11 @@ class GasRun(Run):
 
 class Point(Part):
     nominal_flow_m3h: Positive = declare(
-        "Nominal flow", "校准点", "m³/h", also_called=("Calibration point", "检定流量", "流量点")
+        "Nominal flow",
+        "校准点",
+        "m³/h",
+        unit_if=_STANDARD_FLOW,
+        also_called=("Calibration point", "检定流量", "流量点"),
     )
     reference_accuracy: Accuracy = declare(
         "Flow facility",

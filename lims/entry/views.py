@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.conf import settings
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -35,14 +36,20 @@ def page(request: Request, pk: int) -> HttpResponse:
         "words": form_words() | job_words(),
         "typist": request.user.pk,
         "storageKey": storage_key(request.user, job),
+        "largestUpload": settings.LARGEST_UPLOAD_BYTES,
         "addresses": {
             **{name: reverse(f"entry:{name}", args=[pk]) for name in routes},
             "worker": reverse("entry:worker"),
         },
         "state": {"record": record_state(request.user, job), "standards": standards_for(job)},
     }
-    title = f"{job} · {_('Enter readings')}"
-    return render(request, "entry/page.html", {"job": job, "setup": setup, "title": title})
+    context = {
+        "job": job,
+        "setup": setup,
+        "title": f"{job} · {_('Enter readings')}",
+        "proposes": job.declaration.propose is not None,
+    }
+    return render(request, "entry/page.html", context)
 
 
 def _form_of(job: Job) -> dict[str, Any]:

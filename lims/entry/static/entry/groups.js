@@ -58,15 +58,21 @@ function block(form, node, path, level, body) {
     const isWanted = form.isFilled(path) || form.faulty.has(path);
     if (folds && isWanted && !wasWanted) element.open = true;
     wasWanted = isWanted;
+    // Inside a card, a table with no rows is only its button.
+    element.classList.toggle("unused", Boolean(node.item) && /\.\d/.test(path) && !form.anchors.has(join(path, 0)));
   });
   return element;
 }
 
+// The first card explains the fields for all.
+const withoutHelp = (node) => ({ ...node, help: "", children: node.children?.map(withoutHelp), item: node.item && withoutHelp(node.item) });
+
 /** A list whose entries hold lists of their own, as a point holds its runs. */
 function cards(form, node, path, level) {
-  const holder = make("div.cards");
+  const holder = make(node.item.children.filter(isScalar).length === 1 ? "div.cards.one-field" : "div.cards");
   growing(form, node, path, (at, index) => {
-    holder.append(draw(form, { ...node.item, label: `${node.item.label} ${index + 1}`, help: "" }, at, level + 1));
+    const card = { ...(index ? withoutHelp(node.item) : node.item), label: `${node.item.label} ${index + 1}`, help: "" };
+    holder.append(draw(form, card, at, level + 1));
   });
   return make("div", {}, holder, addButton(form, node, path));
 }

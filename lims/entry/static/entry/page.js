@@ -12,8 +12,8 @@ import { Sync } from "./sync.js";
 
 const kept = await keptState();
 const sheet = new Sheet(setup.storageKey);
-sheet.accept(setup.state);
-sheet.accept(kept);
+// A page reloaded with no network carries the state of the day it was copied.
+sheet.accept(kept.record?.readAt > setup.state.record.readAt ? kept : setup.state);
 
 const form = new Form(byId("form"), setup.form, sheet, tell);
 const questions = new Questions(form, sheet);

@@ -19,6 +19,7 @@ export function readBlock(text) {
 }
 
 const lastKey = (path) => path.split(".").at(-1);
+const isEntry = (path) => /\.\d+$/.test(path);
 
 /** The path of the entry `count` places after the one at `path`, where the list has room. */
 function later(form, path, count) {
@@ -41,16 +42,25 @@ function placer(form, control, rows) {
   }
   if (control.closest(".series")) {
     const card = parentOf(parentOf(path));
-    const isLinePerCard = rows.length > 1 && width > 1 && /\.\d+$/.test(card);
+    const isLinePerCard = rows.length > 1 && width > 1 && isEntry(card);
     if (!isLinePerCard) return (row, column) => later(form, path, row * width + column);
     return (row, column) => {
       const at = later(form, card, row);
       return at && later(form, at + path.slice(card.length), column);
     };
   }
-  const siblings = shownIn(control.closest(".fields"), ":scope > .field > .cell");
-  const onward = siblings.includes(control) ? siblings.slice(siblings.indexOf(control)) : [];
-  return (row, column) => (rows.length === 1 || width === 1) && onward[row + column]?.name;
+  const group = control.closest(".fields");
+  const siblings = shownIn(group, ":scope > .field > .cell");
+  const onward = siblings.includes(control) ? siblings.slice(siblings.indexOf(control)).map(({ name }) => name) : [];
+  const card = parentOf(path);
+  if (!isEntry(card)) return (row, column) => (rows.length === 1 || width === 1) && onward[row + column];
+  // A line for each card: its single fields, and then its list of readings.
+  const [series] = shownIn(group, ":scope > .field > .series .cell");
+  return (row, column) => {
+    const at = later(form, card, row);
+    const inFirst = onward[column] ?? (series && later(form, series.name, column - onward.length));
+    return at && inFirst && at + inFirst.slice(card.length);
+  };
 }
 
 function startsWithHeadings(form, control, [first, second]) {

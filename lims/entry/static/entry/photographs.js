@@ -1,6 +1,6 @@
 // Photographs wait in IndexedDB until the server has them. The outbox holds their particulars.
 
-import { button, byId, make, redraw, say } from "./dom.js";
+import { button, byId, make, redraw, say, setup } from "./dom.js";
 import { newId, Outbox } from "./outbox.js";
 
 const STORE = "photographs";
@@ -48,7 +48,7 @@ export class Photographs {
         // The bytes, and not the file, which a camera may delete.
         const [id, bytes] = [newId(), await file.arrayBuffer()];
         await inDatabase("readwrite", (store) => store.put(bytes, id));
-        this.outbox.put({ id, caption, name: file.name });
+        this.outbox.put({ id, caption, name: file.name, why: file.size > setup.largestUpload ? say("tooLarge") : "" });
       }
       byId("caption").value = "";
     } catch {

@@ -45,9 +45,9 @@ export class Sheet extends EventTarget {
     return chain.find((change) => change.hold)?.hold ?? (chain.length ? "unsent" : "");
   }
 
-  /** Take what the server says, unless something newer has been heard, and drop what it now has. */
+  /** Take what the server says, and drop the changes that it now has. */
   accept({ record, review, standards }, done = []) {
-    if (record && !(record.readAt < this.record?.readAt)) {
+    if (record) {
       Object.assign(this, { record, review: review ?? this.review, standards: standards ?? this.standards });
       this.entered = new Set(record.entered);
     }

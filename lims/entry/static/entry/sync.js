@@ -1,6 +1,6 @@
 // Sends what is unsent and fetches what others changed, one request at a time.
 
-import { setup } from "./dom.js";
+import { say, setup } from "./dom.js";
 import { keepPage, keepState } from "./offline.js";
 
 const POLL_MS = 4000;
@@ -92,6 +92,7 @@ export class Sync {
     const address = `${setup.addresses.state}?seen=${this.#seen}`;
     const answer = await this.#request(address, { headers: { "X-Background": "1" } });
     this.#token = answer.token;
+    for (const input of document.getElementsByName("csrfmiddlewaretoken")) input.value = answer.token;
     this.#seen = answer.stamp;
     if (answer.record) await this.#accept(answer);
   }
@@ -142,7 +143,7 @@ export class Sync {
     const headers = { ...options.headers, "X-CSRFToken": this.#token, "X-Typist": setup.typist };
     const response = await fetch(address, { ...options, headers, redirect: "manual", signal: AbortSignal.timeout(patience) }).catch(() => null);
     if (!response) throw new NoAnswer("offline");
-    if (response.status === 413) return { refused: setup.words.tooLarge };
+    if (response.status === 413) return { refused: say("tooLarge") };
     // Whatever is not our JSON, such as a guest network's own page, acknowledges nothing.
     const answer = await response.json().catch(() => null);
     if (response.type === "opaqueredirect" || [401, 403].includes(response.status) || answer?.stranger) throw new NoAnswer("signedOut");
