@@ -65,9 +65,10 @@ def submit_readings(job: int) -> None:
     record = procedure["example"]
     slots = procedure["draft_schema"]["properties"]["equipment"]["properties"]
     for name in record["equipment"]:
-        found = call("GET", f"/api/v1/standards/?measures={slots[name]['x-measures'][0]}")
-        usable = [each for each in found["results"] if each["status"] == "in-service"]
-        record["equipment"][name] = {"standard": usable[0]["id"]}
+        if measures := slots[name].get("x-measures"):
+            found = call("GET", f"/api/v1/standards/?measures={measures[0]}")["results"]
+            usable = [each for each in found if each["status"] == "in-service"]
+            record["equipment"][name] = {"standard": usable[0]["id"]}
     call("PUT", f"/api/v1/jobs/{job}/record/", {"record": record})
     while (answer := call("GET", f"/api/v1/jobs/{job}/result/"))["status"] == "calculating":
         time.sleep(1)

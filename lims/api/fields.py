@@ -106,8 +106,8 @@ class Entry(Strict, serializers.ModelSerializer):
     `Meta.fixed` names the fields that cannot change once the entry exists.
     """
 
-    def get_uniqueness_extra_kwargs(self, *_arguments: Any) -> tuple[dict, dict]:
-        return {}, {}
+    def get_uniqueness_extra_kwargs(self, names: Any, declared: Any, extra_kwargs: Any) -> Any:
+        return extra_kwargs, {}
 
     def get_validators(self) -> list[Any]:
         return []
