@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
-from lims.core.access import Permission, Role, may
+from lims.core.access import SIGNING_ROLES, Permission, Role, may
 from lims.core.models import Work
 from lims.issued.tasks import issue
 from lims.jobs.models import OPEN_STATES, Job, ReadingChange, Signature, State
@@ -84,7 +84,8 @@ def _authorised(user: User) -> dict[str, list[str]]:
 
 def _to_calibrate(user: User, jobs: QuerySet[Job], procedures: list[str]) -> Iterator[Queue]:
     mine, allowed, fresh = Q(assignee=user), Q(procedure__in=procedures), Q(return_reason="")
-    signed = Signature.objects.filter(job=OuterRef("pk"), user=user, role=Role.CALIBRATOR)
+    last_round = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round") - 1)
+    signed = last_round.filter(user=user, role=Role.CALIBRATOR)
     more = f"state=in_progress&assignee={user.pk}"
     returned = jobs.filter(mine | Exists(signed), allowed, ~fresh)
     yield _queue("returned", _("Returned for correction"), returned, more, "warning")
@@ -95,9 +96,10 @@ def _to_calibrate(user: User, jobs: QuerySet[Job], procedures: list[str]) -> Ite
 
 def _to_check(user: User, role: Role, procedures: list[str]) -> QuerySet[Job]:
     jobs = Job.objects.filter(state=_AWAITS[role], procedure__in=procedures)
-    signed = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"), user=user)
-    if the_laboratory().verifier_may_approve:
-        signed = signed.exclude(role=Role.VERIFIER)
+    roles = [Role.CALIBRATOR] if the_laboratory().verifier_may_approve else SIGNING_ROLES
+    # With the roles named, SQLite looks among the job's signatures and not among all the user's.
+    standing = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"))
+    signed = standing.filter(user=user, role__in=roles)
     barred = _amending_own_readings(user, jobs)
     return jobs.filter(~Exists(signed), ~_entered_by(user)).exclude(pk__in=barred)
 

@@ -59,7 +59,7 @@ def _plot(monday: datetime.date, by_week: dict[int, list[int]]) -> Plot:
         title=Text("Turnaround by week", "每周周转时间"),
         x_label=Text("Week of issue", "签发周"),
         y_label=Text("Median, days", "中位数，天"),
-        series=[Series(style="points-and-line", x=weeks, y=medians)],
+        series=[Series(style="points-and-line", x=[*weeks], y=medians)],
         x_ticks=[
             (week, f"{monday + datetime.timedelta(weeks=week):%m-%d}") for week in range(WEEKS)
         ],

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from calibration.core.report import DASH, Block, Facts, Paragraph, Row, Table, column, fact
+from calibration.core.report import DASH, Block, Cell, Facts, Paragraph, Row, Table, column, fact
 from calibration.core.text import Text
 from calibration.layout import RULES
 from certificates.errors import DocumentError
@@ -102,7 +102,7 @@ def _instruments(items: Sequence[OrderItem]) -> Table:
 def _row(place: int, item: OrderItem) -> Row:
     instrument, job = item.instrument, item.job
     cancelled = Text("Cancelled", "已取消") if job.state == State.CANCELLED else None
-    cells = [
+    cells: list[Cell] = [
         str(place),
         bilingual(instrument.name, instrument.name_en),
         instrument.model,

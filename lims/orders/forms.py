@@ -39,12 +39,12 @@ def with_open_job(instruments: QuerySet[Instrument]) -> QuerySet[Instrument]:
     return instruments.defer("setup").annotate(open_job=Subquery(busy))
 
 
-class AssigneeField(forms.ModelChoiceField):  # type: ignore[type-arg]
+class AssigneeField(forms.ModelChoiceField):
     def __init__(self) -> None:
         super().__init__(calibrators(), label=_("Assigned to"), required=False)
 
 
-class RowsField(forms.ModelMultipleChoiceField):  # type: ignore[type-arg]
+class RowsField(forms.ModelMultipleChoiceField):
     default_error_messages = {"required": _("Choose at least one instrument.")}
 
     def clean(self, value: Any) -> Any:

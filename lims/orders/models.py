@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -101,8 +102,10 @@ class Order(Registered):
     @property
     def stage(self) -> Stage:
         """An amendment, which is paperwork, does not put an order back in work."""
-        stored = Order.objects.filter(pk=self.pk).with_stage().values_list("stage_code", flat=True)
-        return Stage(getattr(self, "stage_code", None) or stored.get())
+        staged: Any = self
+        if not hasattr(self, "stage_code"):
+            staged = Order.objects.with_stage().get(pk=self.pk)
+        return Stage(staged.stage_code)
 
     @property
     def tone(self) -> str:
@@ -143,6 +146,7 @@ class OrderItem(models.Model):
 
     class Meta:
         verbose_name = _("Order item")
+        indexes = [models.Index(fields=["order", "returned_on"], name="order_item_still_here")]
 
     def __str__(self) -> str:
         return f"{self.order} {self.instrument.serial}"

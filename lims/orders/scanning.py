@@ -5,7 +5,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import Resolver404, resolve
 
@@ -24,7 +24,7 @@ def public_address(row: Instrument | Order) -> str:
     return f"{settings.PUBLIC_URL}{row.get_absolute_url()}"
 
 
-def scanned(request: HttpRequest, text: str) -> Model | None:
+def scanned(request: HttpRequest, text: str) -> Instrument | Order | Certificate | None:
     """What a label, a receipt or a certificate of this laboratory stands for."""
     # A scanner types like a keyboard, so a Chinese input method can widen its punctuation.
     text = unicodedata.normalize("NFKC", text[:300]).replace("。", ".").strip()
@@ -37,5 +37,4 @@ def scanned(request: HttpRequest, text: str) -> Model | None:
     ours = urlsplit(settings.PUBLIC_URL).netloc.lower(), request.get_host().lower()
     if address.netloc.lower() not in ours or route.view_name not in _ROWS_OF_ROUTE:
         return None
-    row: Model | None = _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()
-    return row
+    return _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()

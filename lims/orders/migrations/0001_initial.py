@@ -188,6 +188,10 @@ class Migration(migrations.Migration):
             model_name="order",
             index=models.Index(fields=["due_on", "id"], name="orders_orde_due_on_f2af36_idx"),
         ),
+        migrations.AddIndex(
+            model_name="orderitem",
+            index=models.Index(fields=["order", "returned_on"], name="order_item_still_here"),
+        ),
         migrations.AddConstraint(
             model_name="order",
             constraint=models.UniqueConstraint(

@@ -104,14 +104,15 @@ def test_turnaround_is_counted_in_the_laboratorys_days_and_weeks(lab, settings):
     assert found.plot.x_ticks[0] == (0, "01-06")
 
 
-def test_the_checklist_leads_to_the_first_certificate_and_then_goes(lab, as_user):
+def test_the_checklist_leads_to_the_first_certificate_and_then_goes(lab, as_user, quick_documents):
     administrator, page = lab.users["administrator"], as_user("administrator")
     update_laboratory(administrator, {"email": ""})
     Authorisation.objects.all().delete()
 
     def follow():
         step = page.get("/").context["next_step"]
-        assert step.may_take and page.get(step.address).status_code == 200
+        assert step.may_take
+        assert page.get(step.address).status_code == 200
         return step.title
 
     for title, take in [
@@ -128,7 +129,8 @@ def test_the_checklist_leads_to_the_first_certificate_and_then_goes(lab, as_user
     lab.users |= {role: lab.users[f"new-{role}"] for role in SIGNING_ROLES}
     calibrate(lab, Job.objects.get(), State.ISSUED)
     text = page.get("/").text
-    assert "Getting started" not in text and "Turnaround by week" in text
+    assert "Getting started" not in text
+    assert "Turnaround by week" in text
 
 
 def test_signers_are_counted_as_people_and_not_as_roles(lab):
@@ -153,7 +155,9 @@ def test_another_app_can_put_a_panel_on_the_page(as_user, monkeypatch):
     assert "A panel of its own" in as_user("assessor").get("/").text
 
 
-def test_the_page_takes_the_same_queries_however_much_waits(lab, as_user, monkeypatch):
+def test_the_page_takes_the_same_queries_however_much_waits(
+    lab, as_user, monkeypatch, quick_documents
+):
     monkeypatch.setitem(PANELS, "dashboard", [])
     me = lab.staff("everyone", Role.RECEPTION, *SIGNING_ROLES)
     lab.job(until=State.ISSUED)

@@ -9,7 +9,9 @@ def found(page):
     }
 
 
-def test_a_single_exact_match_or_a_scanned_code_opens_its_page(lab, as_user, settings):
+def test_a_single_exact_match_or_a_scanned_code_opens_its_page(
+    lab, as_user, settings, quick_documents
+):
     settings.PUBLIC_URL = "https://lab.example.org"
     meter, order = lab.instrument(serial="AB-12"), receive(lab)
     lab.instrument(serial="AB-123")

@@ -199,7 +199,7 @@ def test_a_return_needs_a_taker_and_a_possible_day(lab, clerk):
     assert order.items.get().returned_on == lab.today - DAY
 
 
-def test_an_amended_job_still_counts_for_its_item(lab, clerk, as_user):
+def test_an_amended_job_still_counts_for_its_item(lab, clerk, as_user, quick_documents):
     order = receive(lab)
     original = calibrate(lab, jobs_of(order)[0], State.ISSUED)
     amendment = amend_certificate(lab.users["approver"], original.certificate, "Wrong rule")

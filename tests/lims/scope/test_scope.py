@@ -140,7 +140,9 @@ def test_the_certificate_names_the_rule_and_only_staff_see_the_risk(lab, as_user
     record = record_with_errors_of_030_045_060_070()
     job = lab.job(TANK, State.ISSUED, record, decision_rule="jjf-1094")
     text = pdf_text(job.certificate.pdf.read())
-    assert "JJF 1094-2002" in text and "Undecided" in text and "Risk" not in text
+    assert "JJF 1094-2002" in text
+    assert "Undecided" in text
+    assert "Risk" not in text
     # 0.30 is two standard uncertainties inside the limit: 1 − Φ(2) = 2.3 %.
     page = " ".join(as_user("verifier").get(job.get_absolute_url()).text.split())
     assert "Risk of false acceptance 2.3 %" in page
