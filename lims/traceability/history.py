@@ -1,0 +1,214 @@
+"""An instrument's error over its certificates, as its page draws and words it."""
+
+import datetime
+import json
+from dataclasses import dataclass
+from typing import Any
+
+from dateutil.relativedelta import relativedelta
+from django.utils.translation import gettext as _
+
+from calibration.core.report import Plot, Series
+from calibration.core.text import Text
+from calibration.drift import (
+    HORIZON_YEARS,
+    SHORTEST_SPAN_DAYS,
+    Forecast,
+    Observation,
+    Outlook,
+    Track,
+    forecast,
+    tracks_of,
+)
+from lims.instruments.models import Instrument
+from lims.issued.models import Certificate
+from lims.traceability.charts import dated_plot, limit_lines, span_of
+from uncertainty import round_result
+
+MOST_CERTIFICATES = 60
+# A plot has this many colours, less one for the readings before an adjustment.
+_MOST_DRAWN = 4
+_LIMIT = Text("Limit", "允许误差限")
+
+
+@dataclass(frozen=True)
+class Trend:
+    """One flow of the newest certificate."""
+
+    track: Track
+    forecast: Forecast
+
+    @property
+    def label(self) -> Text:
+        measurand = self.track.measurand
+        flow = f"{float(f'{measurand.flow:.5g}'):.12g} {measurand.flow_unit}"
+        return Text(flow, flow)
+
+    @property
+    def newest(self) -> tuple[str, str]:
+        last = self.track.observations[-1]
+        return round_result(last.error, last.expanded)
+
+    @property
+    def slope(self) -> str:
+        line = self.forecast.line
+        if line is None:
+            return "—"
+        return " ± ".join(round_result(line.slope, round(line.expanded_slope_uncertainty, 9)))
+
+    @property
+    def urgency(self) -> tuple[int, datetime.date, float]:
+        rank, size = list(Outlook).index(self.forecast.outlook), self.track.observations[-1].error
+        return rank, self.forecast.earliest or datetime.date.max, -abs(size)
+
+    @property
+    def words(self) -> str:
+        found = self.forecast
+        facts = {
+            "years": HORIZON_YEARS,
+            "days": SHORTEST_SPAN_DAYS,
+            **{name: _month(getattr(found, name)) for name in ("earliest", "expected", "latest")},
+        }
+        if found.outlook is not Outlook.ESTIMATED:
+            return _words_for(found.outlook) % facts
+        if found.latest:
+            return _("About %(expected)s (95 %%: %(earliest)s to %(latest)s).") % facts
+        if found.expected:
+            return _("About %(expected)s (95 %%: %(earliest)s at the earliest).") % facts
+        return _("Probably not within %(years)s years; %(earliest)s at the earliest.") % facts
+
+
+def _month(day: datetime.date | None) -> str:
+    return f"{day:%Y-%m}" if day else ""
+
+
+def _words_for(outlook: Outlook) -> str:
+    return {
+        Outlook.PAST_LIMIT: _("It was already past its limit at the last calibration."),
+        Outlook.DISTANT: _("Not within %(years)s years at this rate."),
+        Outlook.NO_LIMIT: _("It drifts, but no limit of error is recorded to compare with."),
+        Outlook.INSIGNIFICANT: _("No drift can be told from the scatter of the results."),
+        Outlook.IDENTICAL: _("Every calibration gave the same result, so no drift is seen."),
+        Outlook.TOO_CLOSE: _("The calibrations span under %(days)s days: too short for a trend."),
+        Outlook.TWO: _("Two dates cannot tell drift from scatter. A third is needed."),
+        Outlook.SAME_DAY: _("Calibrations on one day show no drift over time."),
+        Outlook.ONE: _("One calibration shows no drift. Three are needed."),
+    }[outlook]
+
+
+def history_of(instrument: Instrument) -> dict[str, Any] | None:
+    """None where no valid certificate states an error or a coefficient."""
+    valid = Certificate.objects.valid().filter(instrument=instrument)
+    rows = valid.order_by("-calibrated_on", "-pk").values_list("calibrated_on", "snapshot_json")
+    newest = list(rows[:MOST_CERTIFICATES])
+    tracks = tracks_of([(day, json.loads(text)["content"]["result"]) for day, text in newest[::-1]])
+    trends = [
+        Trend(track, forecast(track.since_adjustment, track.measurand.mpe_percent))
+        for track in tracks
+        if track.is_current
+    ]
+    if not trends:
+        return None
+    urgent = sorted(trends, key=lambda each: each.urgency)
+    return {
+        "trends": sorted(trends, key=lambda each: each.track.measurand.flow),
+        "advice": _advice(urgent[0], instrument),
+        "is_urgent": _is_too_long(urgent[0], instrument),
+        "plots": [*_overview(urgent[:_MOST_DRAWN]), _close_up(urgent[0])],
+        "is_change": urgent[0].track.is_change,
+        "was_adjusted": any(each.track.observations[-1].period for each in trends),
+        "cut_at": MOST_CERTIFICATES if len(newest) == MOST_CERTIFICATES else None,
+    }
+
+
+def _safe_months(trend: Trend) -> int | None:
+    if trend.forecast.earliest is None:
+        return None
+    time = relativedelta(trend.forecast.earliest, trend.track.observations[-1].day)
+    return 12 * time.years + time.months
+
+
+def _is_too_long(trend: Trend, instrument: Instrument) -> bool:
+    months = _safe_months(trend)
+    too_long = months is not None and months < (instrument.interval or 1)
+    return too_long or trend.forecast.outlook is Outlook.PAST_LIMIT
+
+
+def _advice(trend: Trend, instrument: Instrument) -> str:
+    months = _safe_months(trend)
+    facts = {"flow": trend.label.en, "months": months, "interval": instrument.interval}
+    if trend.forecast.outlook is Outlook.PAST_LIMIT:
+        return (
+            _("At %(flow)s it is past its limit: adjust it, and consider a shorter interval.")
+            % facts
+        )
+    if trend.forecast.outlook is Outlook.DISTANT:
+        return _("Its drift is too slow to call for a shorter interval.")
+    if months is None:
+        return _("These results give no date, and so no ground for changing the interval.")
+    if months == 0:
+        return _("At %(flow)s it may pass its limit at any time: consider adjusting it.") % facts
+    if _is_too_long(trend, instrument):
+        text = _(
+            "At %(flow)s it may pass its limit %(months)s months after its last calibration. "
+            "Consider an interval no longer than that."
+        )
+    else:
+        text = _(
+            "It should stay within its limit for at least %(months)s months after its last "
+            "calibration, which supports the present interval."
+        )
+    return text % facts
+
+
+def _series(label: Text, style: Any, seen: list[Observation], *, bars: bool = False) -> Series:
+    return Series(
+        label=label,
+        style=style,
+        x=[each.day.toordinal() for each in seen],
+        y=[each.error for each in seen],
+        bars=[each.expanded for each in seen] if bars else None,
+    )
+
+
+def _as_found(trends: list[Trend], *, bars: bool = False) -> list[Series]:
+    found = [o for each in trends for o in each.track.observations if o.is_before_adjustment]
+    label = Text("As found, before an adjustment", "调整前")
+    return [_series(label, "points", found, bars=bars)] if found else []
+
+
+def _y_label(trend: Trend) -> Text:
+    if trend.track.is_change:
+        return Text("Change of the coefficient (%)", "系数的相对变化 (%)")
+    return Text("Error (%)", "误差 (%)")
+
+
+def _overview(trends: list[Trend]) -> list[Plot]:
+    """The most urgent flows together."""
+    if len(trends) == 1:
+        return []
+    trends = sorted(trends, key=lambda each: each.track.measurand.flow)
+    span = span_of([o.day for each in trends for o in each.track.observations])
+    series = [_series(each.label, "points-and-line", each.track.observations) for each in trends]
+    title = Text("By flow", "各流量点")
+    return [dated_plot(title, _y_label(trends[0]), series + _as_found(trends), span)]
+
+
+def _close_up(trend: Trend) -> Plot:
+    """With U, the fitted line and the limits."""
+    track, found = trend.track, trend.forecast
+    end = found.expected or found.earliest or track.observations[-1].day
+    span = span_of([track.observations[0].day, end])
+    as_left = [each for each in track.observations if not each.is_before_adjustment]
+    series = [
+        _series(Text("As left, with U", "校准结果及 U"), "points", as_left, bars=True),
+        *_as_found([trend], bars=True),
+    ]
+    if found.line:
+        ends = track.since_adjustment[0].day, end
+        x, y = [float(day.toordinal()) for day in ends], [found.line.at(day) for day in ends]
+        series.append(Series(label=Text("Fitted line", "拟合直线"), style="line", x=x, y=y))
+    if track.measurand.mpe_percent:
+        series += limit_lines(_LIMIT, span, 0, track.measurand.mpe_percent)
+    title = Text("At {flow}", "流量点 {flow}").format(flow=trend.label)
+    return dated_plot(title, _y_label(trend), series, span)
