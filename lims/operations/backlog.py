@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
+from urllib.parse import urlsplit
 
 from django.apps import apps
 from django.db.models import Model
+from django.urls import resolve
 from django.utils import timezone
 
+from lims.accounts.models import User
+from lims.core.access import may
 from lims.core.errors import Message
 from lims.core.models import Work
 from lims.core.work import HANDLERS, due_work
@@ -21,33 +25,39 @@ STALLED_AFTER_MINUTES = 5
 class Item:
     work: Work
     subject: Model | None
+    address: str
 
     @property
     def label(self) -> Message:
         handler = HANDLERS.get(self.work.kind)
         return handler.label if handler else self.work.kind
 
-    @property
-    def address(self) -> str:
-        page = getattr(self.subject, "get_absolute_url", None)
-        return str(page()) if page else ""
 
-
-def describe(works: Sequence[Work]) -> list[Item]:
+def describe(works: Sequence[Work], reader: User) -> list[Item]:
     """With one query for each kind of subject."""
     references = [_reference(work) for work in works]
     wanted = defaultdict(set)
     for model, pk in filter(None, references):
         wanted[model].add(pk)
     found = {
-        (model, row.pk): row
+        (model, row.pk): row if hasattr(row, "get_absolute_url") else getattr(row, "job", row)
         for model, pks in wanted.items()
         for row in model._base_manager.select_related().filter(pk__in=pks)
     }
+    subjects = [found.get(reference) if reference else None for reference in references]
     return [
-        Item(work, found.get(reference) if reference else None)
-        for work, reference in zip(works, references, strict=True)
+        Item(work, subject, _page_of(subject, reader))
+        for work, subject in zip(works, subjects, strict=True)
     ]
+
+
+def _page_of(subject: Any, reader: User) -> str:
+    """Empty where there is none that the reader may open."""
+    if not hasattr(subject, "get_absolute_url"):
+        return ""
+    address: str = subject.get_absolute_url()
+    view: Any = resolve(urlsplit(address).path).func
+    return address if may(reader, view.permission) else ""
 
 
 def _reference(work: Work) -> tuple[type[Model], Any] | None:

@@ -19,20 +19,21 @@ SHOWN = 100
 
 @allow(Permission.VIEW)
 def work(request: Request) -> HttpResponse:
+    failed = Work.objects.filter(state=Work.State.FAILED)
     queued = Work.objects.filter(state__in=[Work.State.WAITING, Work.State.RUNNING])
     context = {
         "title": _("Background work"),
-        "failed": _section(Work.objects.filter(state=Work.State.FAILED).order_by("-due_at")),
-        "queued": _section(queued.order_by("pk")),
+        "failed": _section(request, failed.order_by("-due_at")),
+        "queued": _section(request, queued.order_by("pk")),
         "is_stalled": backlog.is_stalled(),
         "mail_is_configured": settings.MAIL_IS_CONFIGURED,
     }
     return render(request, "operations/work.html", context)
 
 
-def _section(rows: QuerySet[Work]) -> dict[str, Any]:
+def _section(request: Request, rows: QuerySet[Work]) -> dict[str, Any]:
     found = list(rows[: SHOWN + 1])
-    return {"items": backlog.describe(found[:SHOWN]), "has_more": len(found) > SHOWN}
+    return {"items": backlog.describe(found[:SHOWN], request.user), "has_more": len(found) > SHOWN}
 
 
 @allow(Permission.EDIT)

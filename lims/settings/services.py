@@ -43,7 +43,7 @@ STORAGES = {
 }
 
 REDIS_URL = env.str("REDIS_URL", "")
-CELERY_BROKER_URL = REDIS_URL or "memory://"
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     # A sender gives up quickly, because the sweep sends again. A worker waits for Redis for ever.
     {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 3, "socket_keepalive": True}

@@ -61,7 +61,10 @@ def migrate_empty_database_to(migrations: set[Migration]) -> None:
     # Not every migration can be reversed, but an empty database can start again.
     if applied_migrations() - migrations:
         drop_tables(only_if_empty=True)
-    MigrationExecutor(connection).migrate(sorted(migrations - applied_migrations()))
+    executor, wanted = MigrationExecutor(connection), migrations - applied_migrations()
+    everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
+    plan = [step for step in everything if (step[0].app_label, step[0].name) in wanted]
+    executor.migrate(sorted(wanted), plan)
 
 
 def migrate_to_this_release() -> None:

@@ -59,7 +59,9 @@ def test_a_damaged_file_is_kept_as_evidence_when_its_content_is_stored_again(fil
     assert damaged.read_bytes() == b"7.3"
 
 
-def test_a_disk_that_fills_after_the_number_is_taken_costs_no_number(lab, monkeypatch):
+def test_a_disk_that_fills_after_the_number_is_taken_costs_no_number(
+    lab, monkeypatch, quick_documents
+):
     job = lab.job(until=State.APPROVED)
     seal_key()
     with monkeypatch.context() as patch:

@@ -1,0 +1,97 @@
+"""The production processes, run by the commands of docker-compose.yml but without Docker."""
+
+import re
+import socket
+from contextlib import suppress
+from pathlib import Path
+
+import redis
+import yaml
+
+from tests.lims.recalls.smtp import MailServer
+from tests.processes.installation import Installation, free_port, sharing_the_tests_data
+
+ROOT = Path(__file__).parents[2]
+SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+REDIS_PASSWORD = "invented0redis0password"
+
+
+def command_of(service):
+    return [
+        re.sub(r"\$\{REDIS_PASSWORD:\?[^}]*}", REDIS_PASSWORD, word)
+        for word in SERVICES[service]["command"]
+    ]
+
+
+class Stack(Installation):
+    """Only addresses and host names are added to the commands, as a container's own would be."""
+
+    def __init__(self, directory):
+        self.listener = socket.create_server(("127.0.0.1", 0))
+        self.redis_port, self.mail = free_port(), MailServer()
+        super().__init__(directory, **sharing_the_tests_data())
+        self.url = f"http://127.0.0.1:{self.listener.getsockname()[1]}"
+        self.environment |= {
+            "REDIS_URL": f"redis://:{REDIS_PASSWORD}@127.0.0.1:{self.redis_port}/0",
+            "EMAIL_URL": f"smtp://127.0.0.1:{self.mail.port}",
+            "FLOWLIMS_PUBLIC_URL": self.url,
+            "FLOWLIMS_WORK_LEASE_SECONDS": "5",
+        }
+        self.queue = redis.Redis.from_url(self.environment["REDIS_URL"])
+        self.workers = {}
+
+    def __exit__(self, *_):
+        super().__exit__()
+        self.mail.stop()
+
+    def up(self):
+        self.start_redis()
+        migration = self.run(*command_of("migrate"))
+        assert (migration.returncode, migration.stderr) == (0, "")
+        with self.listener:
+            descriptor = self.listener.fileno()
+            self.web = self.start(
+                *command_of("web"), f"--bind=fd://{descriptor}", pass_fds=[descriptor]
+            )
+        self.beat = self.start(*command_of("beat"))
+        self.start_workers("one", "two")
+
+    def start_redis(self):
+        def answers():
+            with suppress(redis.ConnectionError):
+                return self.queue.ping()
+
+        address = ["--bind", "127.0.0.1", "--port", str(self.redis_port)]
+        self.redis = self.start(*command_of("redis"), *address)
+        self.redis.wait_for(answers, "Redis")
+
+    def start_workers(self, *hosts):
+        for host in hosts:
+            self.workers[host] = self.start(*command_of("worker"), f"--hostname=celery@{host}")
+        self.wait_for_workers()
+
+    def wait_for_workers(self):
+        def are_listening():
+            return sum(client["cmd"] == "brpop" for client in self.queue.client_list()) == 2
+
+        for worker in self.workers.values():
+            worker.wait_for(are_listening, "two workers")
+
+    def is_healthy(self, service, host=""):
+        kind, *command = SERVICES[service]["healthcheck"]["test"]
+        command = [
+            word.replace("$$", "$")
+            .replace("http://127.0.0.1:8000", self.url)
+            .replace("redis-cli", f"redis-cli -p {self.redis_port}")
+            for word in command
+        ]
+        shell = ["sh", "-c"] if kind == "CMD-SHELL" else []
+        variables = {"HOSTNAME": host, "REDISCLI_AUTH": REDIS_PASSWORD}
+        return self.run(*shell, *command, **variables).returncode == 0
+
+    def hosts_that_started(self, work):
+        return [
+            host
+            for host, worker in self.workers.items()
+            if any(entry["message"] == f"Work {work.pk} started" for entry in worker.log())
+        ]
