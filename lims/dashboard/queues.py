@@ -13,7 +13,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
-from lims.core.access import SIGNING_ROLES, Permission, Role, may
+from lims.core.access import Permission, Role, may
 from lims.core.models import Work
 from lims.issued.tasks import issue
 from lims.jobs.models import OPEN_STATES, Job, ReadingChange, Signature, State
@@ -96,12 +96,13 @@ def _to_calibrate(user: User, jobs: QuerySet[Job], procedures: list[str]) -> Ite
 
 def _to_check(user: User, role: Role, procedures: list[str]) -> QuerySet[Job]:
     jobs = Job.objects.filter(state=_AWAITS[role], procedure__in=procedures)
-    roles = [Role.CALIBRATOR] if the_laboratory().verifier_may_approve else SIGNING_ROLES
-    # With the roles named, SQLite looks among the job's signatures and not among all the user's.
-    standing = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"))
-    signed = standing.filter(user=user, role__in=roles)
-    barred = _amending_own_readings(user, jobs)
-    return jobs.filter(~Exists(signed), ~_entered_by(user)).exclude(pk__in=barred)
+    jobs = jobs.exclude(pk__in=_amending_own_readings(user, jobs)).filter(~_entered_by(user))
+    # One role at a time: SQLite then finds the job's signature, and not all of the user's.
+    signed = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"), user=user)
+    jobs = jobs.filter(~Exists(signed.filter(role=Role.CALIBRATOR)))
+    if the_laboratory().verifier_may_approve:
+        return jobs
+    return jobs.filter(~Exists(signed.filter(role=Role.VERIFIER)))
 
 
 def _entered_by(user: User) -> Exists:
