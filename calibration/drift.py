@@ -58,8 +58,7 @@ def tracks_of(calibrations: Sequence[tuple[datetime.date, Result]]) -> list[Trac
         for stage in (result, result[BEFORE]) if BEFORE in result else (result,):
             as_found = stage is not result
             period -= as_found
-            for statement in _followed(stage):
-                track = _track_for(tracks, statement.measurand, is_current=not (age or as_found))
+            for track, statement in _matched(tracks, stage, is_current=not (age or as_found)):
                 stated = statement.measurand
                 value = stated.value if track.is_change else stated.error_percent
                 expanded = statement.reported_uncertainty_percent
@@ -83,12 +82,24 @@ def _followed(result: Result) -> Iterator[Statement]:
             yield each
 
 
-def _track_for(tracks: list[Track], measurand: Measurand, *, is_current: bool) -> Track:
-    nearest = min(tracks, key=lambda each: _distance(each.measurand, measurand), default=None)
-    if nearest is None or exceeds(_distance(nearest.measurand, measurand), _SAME_FLOW):
-        nearest = Track(measurand, _is_coefficient(measurand), is_current)
-        tracks.append(nearest)
-    return nearest
+def _matched(
+    tracks: list[Track], result: Result, *, is_current: bool
+) -> Iterator[tuple[Track, Statement]]:
+    """Adds the tracks that are missing.
+
+    One flow may be calibrated several times, at other pressures or on the way down. Each repeat
+    has its own track, and repeats are matched in their order.
+    """
+    free = dict(enumerate(tracks))
+    for statement in _followed(result):
+        stated = statement.measurand
+        distances = {index: _distance(each.measurand, stated) for index, each in free.items()}
+        near = [index for index, each in distances.items() if not exceeds(each, _SAME_FLOW)]
+        if near:
+            yield free.pop(min(near, key=lambda index: round(distances[index], 2))), statement
+        else:
+            tracks.append(Track(stated, _is_coefficient(stated), is_current))
+            yield tracks[-1], statement
 
 
 def _distance(known: Measurand, other: Measurand) -> float:

@@ -20,6 +20,7 @@ from calibration.drift import (
     forecast,
     tracks_of,
 )
+from lims.core.language import local
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.traceability.charts import dated_plot, limit_lines, span_of
@@ -40,9 +41,7 @@ class Trend:
 
     @property
     def label(self) -> Text:
-        measurand = self.track.measurand
-        flow = f"{float(f'{measurand.flow:.5g}'):.12g} {measurand.flow_unit}"
-        return Text(flow, flow)
+        return self.track.measurand.label
 
     @property
     def newest(self) -> tuple[str, str]:
@@ -136,7 +135,7 @@ def _is_too_long(trend: Trend, instrument: Instrument) -> bool:
 
 def _advice(trend: Trend, instrument: Instrument) -> str:
     months = _safe_months(trend)
-    facts = {"flow": trend.label.en, "months": months, "interval": instrument.interval}
+    facts = {"flow": local(trend.label), "months": months, "interval": instrument.interval}
     if trend.forecast.outlook is Outlook.PAST_LIMIT:
         return (
             _("At %(flow)s it is past its limit: adjust it, and consider a shorter interval.")
@@ -210,5 +209,5 @@ def _close_up(trend: Trend) -> Plot:
         series.append(Series(label=Text("Fitted line", "拟合直线"), style="line", x=x, y=y))
     if track.measurand.mpe_percent:
         series += limit_lines(_LIMIT, span, 0, track.measurand.mpe_percent)
-    title = Text("At {flow}", "流量点 {flow}").format(flow=trend.label)
+    title = Text("Most urgent: {flow}", "重点关注：{flow}").format(flow=trend.label)
     return dated_plot(title, _y_label(trend), series, span)

@@ -128,5 +128,6 @@ def test_every_calibration_gives_something_to_follow_and_a_verification_nothing(
 
 def test_a_flow_that_was_set_is_followed_by_its_error_of_indication():
     history = yearly(scaled("dp-system-whole", "points.*.indicated_flow", 1.01))
-    errors = [each.observations[0].error for each in tracks_of(history)]
-    assert errors == [point["error_percent"] for point in history[0][1]["points"]]
+    errors = [[seen.error for seen in each.observations] for each in tracks_of(history * 2)]
+    # Several of its points share a flow, and must not be taken for each other.
+    assert errors == [[point["error_percent"]] * 2 for point in history[0][1]["points"]]

@@ -66,9 +66,10 @@ def test_a_percentage_of_a_kelvin_reading_is_not_one_of_celsius():
 def test_only_the_points_that_used_the_standard_move_and_a_decision_can_change():
     record = example(GAS)
     options = Options(decision_rule="simple")
-    impact = impact_on(record, "points.0.reference_accuracy", options, error_percent=5)
-    first, *others = impact.comparisons
-    assert (first.old_decision, first.new_decision) == ("pass", "fail")
+    path = f"points.{len(record['points']) - 1}.reference_accuracy"
+    impact = impact_on(record, path, options, error_percent=5)
+    *others, last = impact.comparisons
+    assert (last.old_decision, last.new_decision) == ("pass", "fail")
     assert impact.effect is Effect.DECISION
     assert {each.effect for each in others} == {Effect.NONE}
 
@@ -147,10 +148,9 @@ def test_a_facility_passes_on_its_new_u_and_that_it_would_have_failed():
     old = calculate(record).result["expanded_uncertainty_percent"]
     impact = impact_on(record, ABOVE, accuracy={"expanded_percent": "0.5", "k": "2"})
     assert (impact.effect, impact.new_verdict.passed) == (Effect.DECISION, False)
-    expected = math.sqrt(old**2 - 0.05**2 + 0.5**2)
-    assert float(impact.passed_on.accuracy["expanded_percent"]) == pytest.approx(
-        expected, abs=0.006
-    )
+    # The temperature's 2 × 0.020 % no longer counts, being under a fifth of the new U.
+    expected = math.sqrt(old**2 - 0.05**2 - 0.04**2 + 0.5**2)
+    assert impact.passed_on.accuracy == {"expanded_percent": f"{expected:.2f}", "k": "2"}
     assert "would have failed" in impact.passed_on.doubts[0].en
 
 
