@@ -10,7 +10,7 @@ from datetime import timedelta
 from enum import StrEnum
 
 from django.conf import settings
-from django.db.models import F, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext_lazy as _
@@ -39,25 +39,23 @@ class LockedOut(Refusal):
 def attempt(purpose: Purpose, username: str) -> Iterator[None]:
     """The body raises Invalid for a wrong secret. Use it outside any transaction.
 
-    The try is counted before it is judged, so parallel guesses get no more than their share.
+    The verdict is settled under the lock, so parallel guesses get no more answers than serial
+    ones: once the count is full, a right guess is refused like a wrong one.
     """
-    key, now = _key(purpose, username), timezone.now()
-    with writing():
-        Attempts.objects.filter(last_at__lt=now - _period()).delete()
-        count = Attempts.objects.get_or_create(key=key, defaults={"last_at": now})[0].count + 1
-        if count > settings.LOCKOUT_ATTEMPTS:
-            message = _("Too many wrong tries. Wait %(minutes)d minutes, or ask the administrator.")
-            raise LockedOut(message % {"minutes": settings.LOCKOUT_MINUTES})
-        Attempts.objects.filter(key=key).update(count=F("count") + 1, last_at=now)
+    key = _key(purpose, username)
+    _refuse_if_locked(key)
     try:
         yield
     except Invalid:
-        if count == settings.LOCKOUT_ATTEMPTS and (
-            user := User.objects.filter(username=username).first()
-        ):
-            LOCKED.record(None, user, purpose=purpose)
+        with writing():
+            _refuse_if_locked(key)
+            if _count_failure(key) == settings.LOCKOUT_ATTEMPTS:
+                for user in User.objects.filter(username=username):
+                    LOCKED.record(None, user, purpose=purpose)
         raise
-    Attempts.objects.filter(key=key).delete()
+    with writing():
+        _refuse_if_locked(key)
+        Attempts.objects.filter(key=key).delete()
 
 
 def attempts_of(user: User) -> QuerySet[Attempts]:
@@ -65,8 +63,27 @@ def attempts_of(user: User) -> QuerySet[Attempts]:
 
 
 def is_locked(user: User) -> bool:
-    recent = attempts_of(user).filter(last_at__gte=timezone.now() - _period())
+    return _full(attempts_of(user))
+
+
+def _full(attempts: QuerySet[Attempts]) -> bool:
+    recent = attempts.filter(last_at__gte=timezone.now() - _period())
     return recent.filter(count__gte=settings.LOCKOUT_ATTEMPTS).exists()
+
+
+def _refuse_if_locked(key: str) -> None:
+    if _full(Attempts.objects.filter(key=key)):
+        message = _("Too many wrong tries. Wait %(minutes)d minutes, or ask the administrator.")
+        raise LockedOut(message % {"minutes": settings.LOCKOUT_MINUTES})
+
+
+def _count_failure(key: str) -> int:
+    now = timezone.now()
+    Attempts.objects.filter(last_at__lt=now - _period()).delete()
+    attempts = Attempts.objects.filter(key=key).first() or Attempts(key=key)
+    attempts.count, attempts.last_at = attempts.count + 1, now
+    attempts.save()
+    return attempts.count
 
 
 def _period() -> timedelta:

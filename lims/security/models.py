@@ -2,7 +2,7 @@ from django.db import models
 
 
 class Attempts(models.Model):
-    """Tries at a password or a code since the last right one."""
+    """Wrong passwords or codes since the last right one."""
 
     # A hash, because people sometimes type their password where the username goes.
     key = models.CharField(primary_key=True, max_length=64)

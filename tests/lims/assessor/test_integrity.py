@@ -32,24 +32,28 @@ def tamper(statement):
 
 def test_each_alteration_is_named(certificate):
     job, number = certificate.job.number, certificate.number
-    alterations = {
-        "UPDATE audit_auditentry SET actor_name = 'X' WHERE sequence = 3": "entry 3 has been altered",
-        "UPDATE audit_auditentry SET details_json = 'X' WHERE action = 'job.verified'": "has been altered",
-        "DELETE FROM audit_auditentry WHERE sequence = 3": "entries 3 to 3 are missing",
-        "UPDATE jobs_signature SET name = 'X' WHERE role = 'verifier'": f"of job {job} differs",
-        "DELETE FROM jobs_signature WHERE role = 'approver'": f"of job {job} is in the audit log",
-        "UPDATE jobs_signedcontent SET text = replace(text, '0.6520', '0.6620')": f"content of job {job}",
-        "UPDATE issued_certificate SET snapshot_json = snapshot_json || ' '": f"{number} differs",
-        "UPDATE issued_certificate SET pdf_id = dcc_id": f"{number} differs",
-        "UPDATE issued_certificate SET calibrated_on = '2020-01-01'": f"{number} differs",
-        "DELETE FROM issued_revocation": f"replacement of {number} is in the audit log",
-        "UPDATE jobs_readingchange SET reason = 'X'": f"record of job {job} differs",
-        "UPDATE jobs_job SET record = '{}'": f"record of job {job} differs",
-        "DELETE FROM jobs_attachment": f"attachment of job {job} is in the audit log",
-        "UPDATE jobs_job SET certificate_number = 'FL1-00002'": "FL1-00001 is missing",
-    }
+    entry, signature = "audit_auditentry", "jobs_signature"
+    alterations = [
+        (f"UPDATE {entry} SET actor_name = 'X' WHERE sequence = 3", "entry 3 has been altered"),
+        (f"UPDATE {entry} SET details_json = 'X' WHERE action = 'job.verified'", "been altered"),
+        (f"DELETE FROM {entry} WHERE sequence = 3", "entries 3 to 3 are missing"),
+        (f"UPDATE {signature} SET name = 'X' WHERE role = 'verifier'", f"of job {job} differs"),
+        (f"DELETE FROM {signature} WHERE role = 'approver'", f"of job {job} is in the audit log"),
+        (
+            "UPDATE jobs_signedcontent SET text = replace(text, '0.6520', '0.6620')",
+            f"content of job {job}",
+        ),
+        ("UPDATE issued_certificate SET snapshot_json = snapshot_json || ' '", f"{number} differs"),
+        ("UPDATE issued_certificate SET pdf_id = dcc_id", f"{number} differs"),
+        ("UPDATE issued_certificate SET calibrated_on = '2020-01-01'", f"{number} differs"),
+        ("DELETE FROM issued_revocation", f"replacement of {number} is in the audit log"),
+        ("UPDATE jobs_readingchange SET reason = 'X'", f"record of job {job} differs"),
+        ("UPDATE jobs_job SET record = '{}'", f"record of job {job} differs"),
+        ("DELETE FROM jobs_attachment", f"attachment of job {job} is in the audit log"),
+        ("UPDATE jobs_job SET certificate_number = 'FL1-00002'", "FL1-00001 is missing"),
+    ]
     assert list(find_problems()) == []
-    for statement, complaint in alterations.items():
+    for statement, complaint in alterations:
         with transaction.atomic():
             tamper(statement)
             assert complaint in "\n".join(find_problems()), statement
@@ -59,9 +63,8 @@ def test_each_alteration_is_named(certificate):
 def test_an_entry_rewritten_with_a_fitting_hash_breaks_the_next_link(certificate):
     entry = AuditEntry.objects.get(sequence=3)
     entry.actor_name = "X"
-    tamper(
-        f"UPDATE audit_auditentry SET actor_name = 'X', hash = '{entry.expected_hash()}' WHERE sequence = 3"
-    )
+    forged = f"actor_name = 'X', hash = '{entry.expected_hash()}'"
+    tamper(f"UPDATE audit_auditentry SET {forged} WHERE sequence = 3")
     assert list(find_problems()) == ["Audit entry 4 does not follow from the one before."]
 
 
