@@ -122,7 +122,12 @@ class Entry(Strict, serializers.ModelSerializer):
 
     def validate_external_id(self, value: str) -> str:
         reach, stored = self.context["reach"], getattr(self.instance, "external_id", "")
-        return stored if reach.shown_id(stored) == value else str(reach.stored_id(value))
+        if reach.shown_id(stored) == value:
+            return stored
+        # The laboratory's ERP would lose the entry, and create it again.
+        if reach.stored_id(reach.shown_id(stored)) != stored:
+            raise serializers.ValidationError(_("This cannot be changed."))
+        return str(reach.stored_id(value))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         for name in getattr(self.Meta, "fixed", ()):

@@ -49,7 +49,7 @@ def file_of(*media_types: str) -> dict[Any, Any]:
     return {(200, each): OpenApiTypes.BINARY for each in media_types}
 
 
-class ReferenceSchema(OpenApiSerializerFieldExtension):  # type: ignore[no-untyped-call]
+class ReferenceSchema(OpenApiSerializerFieldExtension):
     target_class = "lims.api.fields.Reference"
 
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
@@ -60,6 +60,8 @@ class ReferenceSchema(OpenApiSerializerFieldExtension):  # type: ignore[no-untyp
 
 
 class Operation(AutoSchema):
+    view: Any
+
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation: Any = super().get_operation(*args, **kwargs)
         responses = operation["responses"]
@@ -81,7 +83,7 @@ class Operation(AutoSchema):
     def get_summary(self) -> Any:
         return _SUMMARIES.get(self.view.action)
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         if scope := self.view.scope_for(self.method):
             return str(_("This needs the scope %(scope)s.") % {"scope": f"`{scope}`"})
         return str(_("Any token may ask."))

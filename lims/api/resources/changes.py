@@ -75,7 +75,8 @@ class Changes(Endpoint):
         if asked["after"] > (latest := latest or 0):
             message = _("This is ahead of the laboratory's log. Read all lists again.")
             raise Invalid(message, field="after")
-        cursor, found = min(latest, asked["after"] + _MOST_SCANNED), {}
+        cursor = min(latest, asked["after"] + _MOST_SCANNED)
+        found: dict[Key, dict[str, Any]] = {}
         for entry, keys in self._changes(asked["after"], cursor, self._types(asked.get("type"))):
             # An entry is never split between pages, since the cursor could not say where.
             if found and len(found.keys() | keys) > asked["limit"]:

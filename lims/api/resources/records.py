@@ -186,6 +186,6 @@ def _typed(node: Node | None, value: Any) -> Any:
         return [_typed(node.item, each) for each in value]
     if not isinstance(value, dict):
         return _BOOLEANS.get(value, value) if node.kind == "boolean" else value
-    fields = {name: _typed(node.step(name), each) for name, each in value.items()}
+    fields = {name: _typed(node.step(name), v) for name, v in value.items() if v is not None}
     chosen = (node.declared.standard and fields.get(STANDARD)) or ""
     return fields | {STANDARD: int(chosen)} if chosen.isdecimal() and len(chosen) < 19 else fields

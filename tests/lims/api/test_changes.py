@@ -1,3 +1,5 @@
+import pytest
+
 from lims.api.models import Scope
 from lims.core.work import run_due_work
 from lims.issued.services import amend_certificate, withdraw_certificate
@@ -58,6 +60,7 @@ def a_jobs_life(lab):
     yield void_traceability(staff, Traceability.objects.first(), "no")
 
 
+@pytest.mark.usefixtures("quick_documents")
 def test_a_copy_kept_by_the_feed_equals_the_lists_after_every_step(lab, erp):
     mirror = Mirror(erp)
     for _ in a_jobs_life(lab):

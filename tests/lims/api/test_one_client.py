@@ -18,6 +18,7 @@ def limited(own):
     return Caller(client=own)
 
 
+@pytest.mark.usefixtures("quick_documents")
 def test_nothing_of_another_client_is_listed_read_or_changed(lab, own, limited):
     other, staff = lab.client("Other", external_id="X"), lab.users["reception"]
     instrument = lab.instrument(client=other, external_id="X")
@@ -92,6 +93,7 @@ def test_its_erp_ids_are_its_own_and_never_collide_with_anyone_elses(lab, erp, o
 def test_the_laboratorys_id_finds_its_entry_and_survives_an_upsert(erp, own, limited):
     limited.ok("PUT", "clients/external/C-1/", {"name": "Own", "address": "New"})
     assert erp.get("clients/external/C-1/")["address"] == "New"
+    assert limited.blamed("PATCH", f"clients/{own.pk}/", {"external_id": "2"}) == ["external_id"]
 
 
 def test_it_cannot_try_client_names_or_read_the_laboratorys_notes(lab, erp, own, limited):

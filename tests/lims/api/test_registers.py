@@ -167,6 +167,7 @@ def test_an_upsert_can_be_told_only_to_create_or_only_to_change(erp):
     erp.refused(412, "PUT", path, body, headers={"If-None-Match": "*"})
 
 
+@pytest.mark.usefixtures("quick_documents")
 def test_a_list_takes_as_many_queries_for_many_rows_as_for_one(lab, erp):
     for name in "AB":
         client = lab.client(name)

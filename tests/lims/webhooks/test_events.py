@@ -19,6 +19,7 @@ def heard(receiver):
     return events
 
 
+@pytest.mark.usefixtures("quick_documents")
 def test_a_certificates_life_is_told_as_the_api_tells_it(lab, receiver, subscribe):
     subscribe()
     job = lab.job(until=State.ISSUED, external_id="J-1")

@@ -1,7 +1,13 @@
+import datetime
+import ipaddress
 import socket
+import ssl
 import threading
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec
 
 from lims.webhooks.transport import NotAllowed, allowed_address, new_secret, post_signed, signature
 
@@ -86,3 +92,32 @@ def test_an_answer_that_drips_in_is_cut_off(receiver, settings):
             post(receiver.url)
     finally:
         over.set()
+
+
+def loopback_identity():
+    """A key and its self-signed certificate, as PEM."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
+    name, day = x509.Name.from_rfc4514_string("CN=receiver"), datetime.timedelta(days=1)
+    host = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
+    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
+    certificate = builder.add_extension(host, critical=False).sign(key, hashes.SHA256())
+    pem, pkcs8 = serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8
+    return key.private_bytes(pem, pkcs8, serialization.NoEncryption()) + certificate.public_bytes(
+        pem
+    )
+
+
+def test_https_needs_a_trusted_certificate(receiver, tmp_path, monkeypatch):
+    identity, context = tmp_path / "identity.pem", ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    identity.write_bytes(loopback_identity())
+    context.load_cert_chain(identity)
+
+    def accept():
+        connection, address = receiver.socket.accept()
+        return context.wrap_socket(connection, server_side=True), address
+
+    receiver.get_request, url = accept, receiver.url.replace("http:", "https:")
+    with pytest.raises(ssl.SSLCertVerificationError):
+        post(url)
+    monkeypatch.setenv("SSL_CERT_FILE", str(identity))
+    assert post(url) == (204, "")
