@@ -68,6 +68,7 @@ class MailState(models.TextChoices):
     FAILED = "failed", pgettext_lazy("mail", "Not delivered")
     REFUSED = "refused", pgettext_lazy("mail", "Refused by the server")
     CANCELLED = "cancelled", pgettext_lazy("mail", "No longer needed")
+    GIVEN_UP = "given_up", pgettext_lazy("mail", "Given up")
 
 
 GONE = (MailState.SENT, MailState.FILED)
@@ -81,6 +82,7 @@ MAIL_TONES: dict[str, str] = {
     MailState.FAILED: "danger",
     MailState.REFUSED: "danger",
     MailState.CANCELLED: "secondary",
+    MailState.GIVEN_UP: "secondary",
 }
 
 

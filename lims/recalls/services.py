@@ -76,7 +76,7 @@ def give_up_mail(actor: User, mail: Mail) -> None:
     require(actor, Permission.EDIT)
     with writing():
         mail = _troubled(mail)
-        finish(mail, MailState.CANCELLED)
+        finish(mail, MailState.GIVEN_UP)
         MAIL_GIVEN_UP.record(actor, mail)
         # Work with nothing left to do ends as done, which takes its failure off the backlog.
         deliver.enqueue(mail_id=mail.pk)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
+from lims.audit.log import history_of
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
@@ -102,7 +103,8 @@ def mail_detail(request: Request, pk: int) -> HttpResponse:
     # With the client's link, a read-only user could stop its reminders.
     if link := mail.headers.get("List-Unsubscribe"):
         body = body.replace(link.strip("<>"), HIDDEN)
-    return render(request, "recalls/mail.html", {"title": mail, "mail": mail, "body": body})
+    context = {"title": mail, "mail": mail, "body": body, "has_history": history_of(mail).exists()}
+    return render(request, "recalls/mail.html", context)
 
 
 @allow(Permission.EDIT)

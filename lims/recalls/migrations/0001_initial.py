@@ -100,6 +100,7 @@ class Migration(migrations.Migration):
                             ("failed", "Not delivered"),
                             ("refused", "Refused by the server"),
                             ("cancelled", "No longer needed"),
+                            ("given_up", "Given up"),
                         ],
                         default="waiting",
                         max_length=10,

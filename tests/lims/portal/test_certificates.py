@@ -16,7 +16,7 @@ from lims.portal import downloads, views
 from tests.lims.recalls.smtp import link_in, text_of
 from tests.lims.recalls.steps import add_contact
 
-pytestmark = pytest.mark.usefixtures("quick_pdfs")
+pytestmark = pytest.mark.usefixtures("quick_documents")
 ARCHIVE = "/portal/certificates/zip/"
 
 

@@ -55,7 +55,7 @@ def test_an_account_with_no_contact_sees_nothing(lab, as_user):
             services.request_recalibration(actor, [lab.instrument()])
 
 
-@pytest.mark.usefixtures("quick_pdfs")
+@pytest.mark.usefixtures("quick_documents")
 def test_an_order_shows_progress_and_nothing_internal(lab, customer, stranger):
     reception, calibrator = lab.users["reception"], lab.users["calibrator"]
     meters = [lab.instrument(notes="INTERNAL") for _ in range(3)]
@@ -85,7 +85,7 @@ def test_an_order_shows_progress_and_nothing_internal(lab, customer, stranger):
     assert order.number not in stranger.get(reverse("portal:orders")).text
 
 
-@pytest.mark.usefixtures("quick_pdfs")
+@pytest.mark.usefixtures("quick_documents")
 def test_longer_lists_take_no_more_queries(lab, customer):
     counts = []
     for _ in range(2):

@@ -83,7 +83,7 @@ def test_a_refused_mail_can_be_sent_again_or_given_up(lab, owner, smtp, as_user)
     staff.post(reverse("recalls:give_up", args=[dropped.pk]))
     run_due_work()
     assert [message["To"] for message in smtp.messages] == ["owner@example.com"]
-    assert Mail.objects.get(pk=dropped.pk).state == MailState.CANCELLED
+    assert Mail.objects.get(pk=dropped.pk).state == MailState.GIVEN_UP
     assert not Work.objects.filter(state=Work.State.FAILED).exists()
     assert staff.post(reverse("recalls:retry", args=[retried.pk])).status_code == 409
 

@@ -16,7 +16,7 @@ from lims.jobs.services import cancel_job, open_job
 from lims.recalls import daily, digests
 from lims.recalls.delivery import RETRIES
 from lims.recalls.models import Mail, MailState, Reminder, the_schedule
-from lims.recalls.services import save_schedule
+from lims.recalls.services import give_up_mail, save_schedule
 from lims.standards import services as standards
 from lims.standards.models import Standard, Status
 from tests.lims.recalls.smtp import link_in, retry_now, text_of
@@ -226,6 +226,18 @@ def test_a_refused_reminder_goes_again_only_to_a_corrected_address(lab, owner, s
     change_contact(lab, owner.contacts.get(), email="right@example.com")
     assert "E-mails sent: 1" in send_recalls()
     assert [message["To"] for message in smtp.messages] == ["right@example.com"]
+
+
+def test_a_reminder_that_staff_gave_up_does_not_come_back(lab, owner, smtp):
+    due_in(lab, 5)
+    smtp.refusals["data"] = "451 Try later"
+    with pytest.raises(CommandError):
+        send_recalls()
+    give_up_mail(lab.users["reception"], Mail.objects.get())
+    smtp.refusals.clear()
+    run_due_work()
+    send_recalls()
+    assert smtp.messages == []
 
 
 def test_the_command_leaves_a_mail_that_a_worker_holds(lab, owner, smtp):

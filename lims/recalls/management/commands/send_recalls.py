@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import Error as DatabaseError
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 
@@ -18,8 +18,6 @@ from lims.recalls.delivery import deliver, mail_goes_to_files
 from lims.recalls.mail import recipients_of
 from lims.recalls.models import GONE, UNSENT, Mail, MailState, Schedule, the_schedule
 from lims.recalls.overview import stage_label
-
-_ON_ITS_WAY = Q(state__in=[MailState.WAITING, MailState.RETRYING])
 
 
 class Command(BaseCommand):
@@ -74,14 +72,14 @@ class Command(BaseCommand):
         return bool(expiries)
 
     def list_unsent(self) -> bool:
-        unsent = daily.recall_mails().filter(_ON_ITS_WAY | Q(pk__in=daily.stuck_mails()))
+        unsent = _still_to_go()
         for mail in unsent.defer("body").order_by("pk").iterator(chunk_size=500):
             self.say(_("Still to go, if still needed: %(mail)s") % {"mail": _described(mail)})
         return unsent.exists()
 
     def send(self, schedule: Schedule, today: datetime.date) -> None:
         newest = Mail.objects.aggregate(pk=Max("pk"))["pk"] or 0
-        earlier = daily.recall_mails().filter(_ON_ITS_WAY | Q(pk__in=daily.stuck_mails()))
+        earlier = _still_to_go()
         ids = list(earlier.order_by("pk").values_list("pk", flat=True))
         daily.queue_reminders(schedule, today)
         ids += (
@@ -101,6 +99,11 @@ class Command(BaseCommand):
     def say(self, line: str) -> None:
         # A name must not be able to steer the terminal.
         self.stdout.write("".join(each if each.isprintable() else " " for each in line))
+
+
+def _still_to_go() -> QuerySet[Mail]:
+    on_its_way = Q(state__in=[MailState.WAITING, MailState.RETRYING])
+    return daily.recall_mails().filter(on_its_way | Q(pk__in=daily.stuck_mails()))
 
 
 def _deliver_now(mail_id: int) -> Mail:
