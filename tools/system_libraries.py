@@ -7,6 +7,15 @@ import subprocess
 import sys
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# Without these, Chromium keeps calling home.
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
 # Package manager -> its install command, and its packages for each need.
 _MANAGERS = {
     "apt-get": (

@@ -2,16 +2,7 @@
 
 import pytest
 
-from tools.system_libraries import browser_path
-
-CHROMIUM_FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
+from tools.system_libraries import CHROMIUM_FLAGS, browser_path
 
 
 @pytest.fixture(scope="module")
