@@ -1,6 +1,7 @@
 """The database's tables as a given set of migrations leaves them, and the way there."""
 
 from collections.abc import Iterable
+from functools import cache
 
 from django.contrib.contenttypes.models import ContentType
 from django.core.management import call_command
@@ -30,6 +31,11 @@ def applied_migrations() -> set[Migration]:
 
 def tables_after(migrations: Iterable[Migration]) -> Tables:
     """Historical models, which fit that schema whatever the code has since become."""
+    return _tables_after(frozenset(migrations))
+
+
+@cache
+def _tables_after(migrations: frozenset[Migration]) -> Tables:
     state = MigrationLoader(None).project_state(sorted(migrations))
     return {
         model._meta.db_table: model
