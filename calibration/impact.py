@@ -202,15 +202,13 @@ def _recalculate(
         return impact, own_gaps
     new = calculate(corrected, options)
     known = {(each.code, each.path) for each in original.findings}
+    deviations = [each for each in new.findings if each.severity == "deviation"]
+    fresh = dict.fromkeys(each.text for each in deviations if (each.code, each.path) not in known)
     changes = {
         "comparisons": list(_compare(issued, new.result)),
         "figures": _changed_figures(original, new),
         "new_verdict": _verdict(new.result),
-        "new_deviations": [
-            each.text
-            for each in new.findings
-            if each.severity == "deviation" and (each.code, each.path) not in known
-        ],
+        "new_deviations": list(fresh),
     }
     return impact.model_copy(update=changes), own_gaps
 

@@ -80,8 +80,8 @@ def _digits_of(readings: Sequence[str]) -> list[str]:
     for typed in readings:
         number = read_number(typed)
         if number is None:
-            text = _("“%(text)s” is not a number. Use a point for decimals, and spaces between.")
-            raise Invalid(text % {"text": typed[:40]}, field="readings")
+            why = _("“%(text)s” is not a number. Use a point for decimals, and spaces between.")
+            raise Invalid(why % {"text": typed[:40]}, field="readings")
         digits.append(number.digits)
     return digits
 

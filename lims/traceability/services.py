@@ -1,6 +1,6 @@
 """Impact reviews. Intermediate checks have their services in `checks`."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -76,6 +76,9 @@ def revise_review(actor: User, review: Review, values: Mapping[str, Any]) -> Rev
         same_finding = all(getattr(review, name) == getattr(before, name) for name in _FINDING)
         if not same_finding or review.days != before.days:
             review.cases.update(effect="", impact_json="", rank=len(EFFECTS))
+            if not same_finding:
+                # What the clients were told no longer holds. The notices themselves stay.
+                review.cases.update(notified_at=None)
             _clear_dismissals(actor, review)
             continue_review(review)
     return review
@@ -96,7 +99,7 @@ def continue_review(review: Review) -> None:
 
 
 def notify_clients(
-    actor: User, review: Review, clients: Collection[Client], message: str, *, by_mail: bool = True
+    actor: User, review: Review, clients: Iterable[Client], message: str, *, by_mail: bool = True
 ) -> None:
     """Each learns of its own certificates only. Without `by_mail`, `message` says how it did."""
     require(actor, Permission.MANAGE_QUALITY)

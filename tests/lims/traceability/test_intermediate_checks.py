@@ -129,3 +129,20 @@ def test_the_evidence_has_the_checks_and_reviews_of_its_own_standards(lab, plan,
         listed = archive.read("intermediate-checks.csv").decode()
         assert ("10.120" in listed, "9.870" in listed) == (True, False)
         assert review.number in archive.read("impact-reviews.csv").decode()
+
+
+def test_a_plan_is_listed_exported_and_ended_from_its_pages(lab, plan, as_user):
+    browser = as_user("approver")
+    result = check(lab, plan, "10.10", "10.20")
+    browser.post(reverse("traceability:strike", args=[result.pk]), {"reason": "Wrong block"})
+    assert b"Gauge block" in browser.get(reverse("traceability:plans")).content
+    exported = browser.get(reverse("traceability:export_plan", args=[plan.pk])).content.decode()
+    assert "10.10 10.20,10.150,0.150" in exported
+    assert "Wrong block" in exported
+
+    browser.post(
+        reverse("traceability:edit_plan", args=[plan.pk]), {"interval_days": 7, "limit": 9}
+    )
+    plan.refresh_from_db()
+    assert (plan.interval_days, plan.limit, plan.is_active, plan.due_on) == (7, "0.3", False, None)
+    assert b"Wrong block" in browser.get(plan.get_absolute_url()).content

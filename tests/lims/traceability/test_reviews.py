@@ -2,6 +2,8 @@ import io
 from datetime import timedelta
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from openpyxl import load_workbook
 
@@ -220,3 +222,46 @@ def test_the_workbook_has_the_old_and_new_figures_and_keeps_text_as_text(
     printed = issued.snapshot.content.result["points"][0]["printed"]["value"]
     assert (number, old, effect) == (issued.number, float(printed), "Moves by more than U")
     assert new == pytest.approx(old / 1.01, abs=1e-4)
+
+
+def test_a_review_is_revised_and_its_standard_suspended_from_its_page(
+    lab, issued, facility, as_user
+):
+    browser = as_user("approver")
+    review = review_of(lab, facility, accuracy={"mpe_percent": "0.50"})
+    services.notify_clients(lab.users["approver"], review, [issued.client], "Rang", by_mail=False)
+    assert not Mail.objects.about(review).exists()
+
+    edit = reverse("traceability:revise", args=[review.pk])
+    shown = {field.name: field.value() or "" for field in browser.get(edit).context["form"]}
+    browser.post(edit, {**shown, "error": "-2", "error_in": "unit", "unit": "m³/h"})
+    progress = reverse("traceability:progress", args=[review.pk])
+    assert browser.get(progress).content == b"0 / 1"
+    assert b"Recalculating" in browser.get(review.get_absolute_url()).content
+    case = recalculated(review).cases.get()
+    assert browser.get(progress).headers["HX-Refresh"] == "true"
+    assert (review.accuracy, case.notified_at) == ({"mpe_percent": "0.50"}, None)
+    flow = issued.snapshot.content.result["points"][0]["measurand"]["flow"]
+    assert case.impact.comparisons[0].shift_percent == pytest.approx(200 / flow, rel=0.01)
+
+    browser.post(reverse("traceability:suspend", args=[review.pk]))
+    assert facility.status_on(review.last_good_on) is Status.SUSPENDED
+
+
+def test_a_reviews_page_takes_no_more_queries_for_more_certificates(lab, issued, facility, as_user):
+    browser, review = as_user("assessor"), review_of(lab, facility, error="1")
+
+    def queries():
+        address = recalculated(review).get_absolute_url()
+        with CaptureQueriesContext(connection) as captured:
+            assert len(browser.get(address).context["table"]) == review.cases.count()
+        return len(captured)
+
+    queries()
+    for_one = queries()
+    other = lab.job(until=State.ISSUED).certificate
+    assert (queries(), review.cases.count()) == (for_one, 2)
+    found = browser.get(review.get_absolute_url(), {"q": other.number}).context["table"]
+    assert [case.certificate for case, _ in found] == [other]
+    assert browser.get(reverse("traceability:reviews"), {"state": "open"}).context["table"]
+    assert not browser.get(reverse("traceability:reviews"), {"state": "closed"}).context["table"]
