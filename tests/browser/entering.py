@@ -37,7 +37,7 @@ def part(page, path):
     return page.locator(f'[data-path="{path}"]')
 
 
-def enter(page, path, value):
+def enter(page, path, value, leave=True):
     """Open whatever hides the field, type the value and leave the cell."""
     while True:
         kind, selector = page.evaluate(_WAY_TO, path)
@@ -49,7 +49,7 @@ def enter(page, path, value):
             return page.select_option(selector, value)
         else:
             page.fill(selector, value)
-            return page.keyboard.press("Tab")
+            return page.keyboard.press("Tab") if leave else None
 
 
 def enter_record(page, job, draft):
@@ -63,7 +63,8 @@ def enter_record(page, job, draft):
     given = {key: draft[key] for key in draft if key not in ("procedure", "edition", "identity")}
     # A coverage factor or a span appears once the form of its accuracy is chosen.
     for path, value in sorted(leaves(given), key=place):
-        enter(page, path, value)
+        enter(page, path, value, leave=False)
+    page.keyboard.press("Tab")
 
 
 def paste(page, path, text):

@@ -70,7 +70,7 @@ export class Form {
   unitOf(node, path) {
     const [condition, value, unit] = node.unitIf ?? [];
     if (condition && this.#referred(condition, path) === value) return unit;
-    const chosen = node.unitFrom && this.#referred(node.unitFrom, path);
+    const chosen = node.unitFrom && (this.#referred(node.unitFrom, path) || nodeAt(this.root, node.unitFrom).default);
     return chosen ? chosen.replace("m3", "m³") : (node.unit ?? "");
   }
 

@@ -107,7 +107,8 @@ function row(form, layout, path, index) {
   if (layout.exclusion) addExclusion(form, layout.exclusion, join(path, EXCLUDED), line, below);
   form.updates.push(() => {
     cells.forEach((cell, column) => (cell.hidden = !layout.visible[column]));
-    below.colSpan = layout.visible.filter(Boolean).length + (layout.exclusion ? 2 : 1);
+    const width = layout.visible.filter(Boolean).length + (layout.exclusion ? 2 : 1);
+    if (below.colSpan !== width) below.colSpan = width;
     const shown = new Map(form.review.shown[path] ?? []);
     const texts = layout.figures.map((label) => shown.get(label) ?? "");
     const isLeftOut = form.review.leftOut.includes(path);

@@ -61,9 +61,9 @@ export class Sheet extends EventTarget {
 
   /** Text in a cell that has not been left yet. It survives a reload, but is no reading so far. */
   type(path, value) {
-    const old = this.typing.get(path)?.old ?? this.intended(path);
-    this.typing.put({ id: path, path, old, value, at: Date.now() });
-    this.#changed();
+    const begun = this.typing.get(path);
+    this.typing.put({ id: path, path, old: begun?.old ?? this.intended(path), value, at: Date.now() });
+    if (!begun) this.#changed();
   }
 
   abandon(path) {
