@@ -122,11 +122,7 @@ class Worksheet:
     def _scope(self, path: str, measurand: Measurand, expanded: float) -> Scope | None:
         if not self.options.scope:
             return None
-        # Where two lines of the scope meet, the less favourable one holds.
-        cmc = max(
-            (line.cmc_percent for line in self.options.scope if _covers(line, measurand)),
-            default=None,
-        )
+        cmc = cmc_at(self.options.scope, measurand)
         if cmc is None:
             text = Text(
                 "This flow is outside the accredited scope, so no accreditation mark is printed.",
@@ -172,6 +168,11 @@ class Worksheet:
             decision=decide(rule, error, reported, mpe),
             probability_outside_percent=100 * risk,
         )
+
+
+def cmc_at(scope: Sequence[Capability], measurand: Measurand) -> float | None:
+    """None outside the scope. Where two of its lines meet, the less favourable one holds."""
+    return max((line.cmc_percent for line in scope if _covers(line, measurand)), default=None)
 
 
 def _covers(line: Capability, measurand: Measurand) -> bool:

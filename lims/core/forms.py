@@ -78,6 +78,14 @@ def picker_options(request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse:
     return render(request, "core/picker_options.html", {"rows": found})
 
 
+class RowsField(forms.ModelMultipleChoiceField):
+    def clean(self, value: Any) -> Any:
+        # SQLite fails on an id that overflows, before Django can refuse it.
+        if any(len(str(pk)) > 18 for pk in value or ()):
+            raise forms.ValidationError(self.error_messages["invalid_list"])
+        return super().clean(value)
+
+
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
 

@@ -117,6 +117,7 @@ class Listing:
             ],
             "filters": [(each, request.GET.get(each.name, "")) for each in self.filters],
             "narrowed": any(map(request.GET.get, ["q", *(each.name for each in self.filters)])),
+            "searchable": self.search is not None,
             "page": page,
             "has_next": len(found) > PAGE_SIZE,
         }

@@ -66,7 +66,9 @@ def _four_years_of_one_meter(lab: DemoLab, client: Client) -> None:
     for months, drift in ((47, 1.0), (35, 0.9981), (23, 0.9969), (11, 0.9948)):
         record = get_procedure(meter.procedure).example()
         for path in list(matching(record, "points.*.runs.*.dp_kpa")):
-            set_at(record, path, f"{value_at(record, path) * drift:.4f}")
+            # Deposits on the probe tell most at the lowest flow.
+            wear = drift ** (1 + 0.3 * int(path.split(".")[1]))
+            set_at(record, path, f"{value_at(record, path) * wear:.4f}")
         lab.job(meter, State.ISSUED, record, calibrated_on=lab.months_ago(months))
 
 

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.core.access import Role
-from lims.core.forms import Picker
+from lims.core.forms import Picker, RowsField
 from lims.core.hashing import canonical_json, sha256
 from lims.core.procedures import procedure_choices
 from lims.jobs.models import Job, State
@@ -50,7 +50,7 @@ class OpenJobForm(forms.ModelForm):
 
 
 class JobForm(forms.ModelForm):
-    other_standards = forms.ModelMultipleChoiceField(
+    other_standards = RowsField(
         Standard.objects.order_by("measures", "name"),
         label=_("Other standards used"),
         required=False,

@@ -1,6 +1,6 @@
 """The steps of a job, and what stands in the way of each. Buttons and services both ask here."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from django.db import models
 from django.utils import timezone
@@ -41,6 +41,16 @@ SIGNER_OF = {
     Step.VERIFY: Role.VERIFIER,
     Step.APPROVE: Role.APPROVER,
 }
+
+
+Guard = Callable[[Job], Iterable[Message]]
+_GUARDS: list[Guard] = []
+
+
+def guards_signed_jobs(guard: Guard) -> Guard:
+    """Register a function, in an app's `receivers`, that says why a signed job cannot go on."""
+    _GUARDS.append(guard)
+    return guard
 
 
 def next_signature(job: Job) -> Step | None:
@@ -103,7 +113,8 @@ def _return_obstacles(user: User, job: Job) -> Iterator[Message]:
 def content_obstacles(job: Job, evaluation: Evaluation | None) -> list[str]:
     """Why nobody can sign or issue this job as it stands."""
     if job.state != State.IN_PROGRESS:
-        return _standards_since_signing(job)
+        others = (str(reason) for guard in _GUARDS for reason in guard(job))
+        return [*_standards_since_signing(job), *others]
     if evaluation is None:
         return [str(_("The calculation is not finished."))]
     return list(map(str, _unfinished(job, evaluation)))

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.clients.models import Client, Contact
-from lims.core.forms import Picker
+from lims.core.forms import Picker, RowsField
 from lims.instruments.models import Instrument
 from lims.jobs.forms import calibrators
 from lims.orders.models import Order, OrderItem
@@ -44,7 +44,7 @@ class AssigneeField(forms.ModelChoiceField):
         super().__init__(calibrators(), label=_("Assigned to"), required=False)
 
 
-class RowsField(forms.ModelMultipleChoiceField):
+class TickedField(RowsField):
     default_error_messages = {"required": _("Choose at least one instrument.")}
 
     def clean(self, value: Any) -> Any:
@@ -52,9 +52,6 @@ class RowsField(forms.ModelMultipleChoiceField):
         if len(value or ()) > MOST_INSTRUMENTS:
             message = _("An order holds at most %(most)s instruments.")
             raise forms.ValidationError(message % {"most": MOST_INSTRUMENTS})
-        # SQLite fails on an id that overflows, before Django can refuse it.
-        if len(ids(value or ())) < len(value or ()):
-            raise forms.ValidationError(self.error_messages["invalid_list"])
         found = {str(each.pk): each for each in super().clean(value)}
         return [found[str(pk)] for pk in value]
 
@@ -62,7 +59,7 @@ class RowsField(forms.ModelMultipleChoiceField):
 class TickingForm(forms.Form):
     """The template draws the instruments itself, each with its condition and accessories."""
 
-    instruments = RowsField(Instrument.objects.defer("setup"))
+    instruments = TickedField(Instrument.objects.defer("setup"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
@@ -133,7 +130,7 @@ class ItemForm(forms.ModelForm):
         fields = ["condition", "accessories"]
 
 
-class ItemsField(RowsField):
+class ItemsField(TickedField):
     widget = forms.CheckboxSelectMultiple
 
     def label_from_instance(self, item: OrderItem) -> str:

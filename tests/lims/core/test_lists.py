@@ -38,7 +38,9 @@ def test_a_list_sorts_and_pages_without_losing_a_row(lab, as_user):
 def test_search_finds_any_part_in_any_case_or_width(lab, as_user, query, found):
     lab.client("东城水务 ABC")
     lab.client("100% Gas")
-    assert names(as_user("assessor").get(CLIENTS, {"q": query})) == found
+    page = as_user("assessor").get(CLIENTS, {"q": query})
+    assert names(page) == found
+    assert f'name="q" value="{query}"' in page.text
 
 
 def test_instruments_and_jobs_are_found_by_their_clients_new_name(lab, as_user):

@@ -105,6 +105,16 @@ def test_a_revision_reaches_unsigned_jobs_and_a_signed_one_says_that_it_did_not(
     assert changed.details["changes"] == {"cmc_percent": ["0.20", "0.30"]}
 
 
+def test_a_signed_job_does_not_go_on_with_a_mark_that_the_scope_no_longer_gives(lab):
+    entry, approver = line(lab), lab.users["approver"]
+    job = lab.job(TANK, State.CALIBRATED)
+    revise_line(approver, entry, {"cmc_percent": "0.15"}, "Improved")
+    lab.advance(job, State.VERIFIED)
+    revise_line(approver, entry, {"cmc_percent": "0.30"}, "Reassessed")
+    with pytest.raises(Refusal, match="scope has been narrowed"):
+        lab.advance(job, State.APPROVED)
+
+
 def record_with_errors_of_030_045_060_070():
     """A 500 L tank at its mark and at 20 °C needs no correction, and the meter's MPE is 0.5 %."""
     record = get_procedure(TANK).example()
