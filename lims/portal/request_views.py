@@ -20,8 +20,8 @@ from lims.portal.models import RecalibrationRequest, RequestState
 
 
 def order_address(client_id: int, requests: Iterable[RecalibrationRequest]) -> str:
-    query = {"client": client_id, "instrument": [each.instrument_id for each in requests]}
-    return f"{reverse('orders:add')}?{urlencode(query, doseq=True)}"
+    query = [("client", client_id), *(("instrument", each.instrument_id) for each in requests)]
+    return f"{reverse('orders:add')}?{urlencode(query)}"
 
 
 @allow(Permission.VIEW)

@@ -53,8 +53,8 @@ def request_recalibration(
     """Of all of them, or of none."""
     ids = {each.pk for each in instruments}
     if not 0 < len(ids) <= MOST_INSTRUMENTS:
-        refusal = _("Choose 1 to %(most)d instruments.") % {"most": MOST_INSTRUMENTS}
-        raise Invalid(refusal, field="instruments")
+        limit = _("Choose 1 to %(most)d instruments.") % {"most": MOST_INSTRUMENTS}
+        raise Invalid(limit, field="instruments")
     if wanted_on and wanted_on < timezone.localdate():
         raise Invalid(_("This day has passed."), field="wanted_on")
     with writing():

@@ -50,7 +50,7 @@ def test_a_contact_is_invited_downloads_a_certificate_and_asks_for_the_next(lab,
     expect(reception.locator("#requests")).to_contain_text("It was dropped.")
     reception.get_by_role("link", name="Turn into an order").click()
     reception.get_by_role("button", name="Receive and open the jobs").click()
-    expect(reception.get_by_text("Print the receipt")).to_be_visible()
+    expect(reception.get_by_role("link", name="Print the receipt")).to_be_visible()
     customer.get_by_role("link", name="Orders").click()
     customer.get_by_role("link", name=client.orders.get().number).click()
     expect(customer.get_by_text("Being calibrated")).to_be_visible()
