@@ -65,13 +65,15 @@ class Worksheet:
         inputs: Sequence[Input],
         *,
         percent_per_percent_of_flow: float = 1.0,
+        value_as_printed: str | None = None,
     ) -> Statement:
         """Evaluate a budget, and apply the laboratory's components, scope, rounding and rule.
 
         The procedure puts the statement's `as_json()` at `path` of its result. The model of a
         relative measurand gives the quantity itself; any other model gives percent.
         `percent_per_percent_of_flow` scales the laboratory's components for an error that is not
-        taken against the flow itself.
+        taken against the flow itself. `value_as_printed` is for a flow that is only the condition
+        at which U holds, and so is not rounded to U.
         """
         budget = self._evaluate(measurand, model, inputs, percent_per_percent_of_flow)
         self.budgets[path] = budget
@@ -86,7 +88,7 @@ class Worksheet:
             reported_uncertainty_percent=reported,
             effective_degrees_of_freedom=_finite(budget.effective_degrees_of_freedom),
             budget=_table(budget, formula, to_percent),
-            printed=self.printed(measurand, reported, floor),
+            printed=self.printed(measurand, reported, floor, value_as_printed),
             scope=scope,
             conformity=self._conformity(path, measurand, reported),
         )
@@ -137,13 +139,15 @@ class Worksheet:
             self.note("raised-to-cmc", path, "", text.format(cmc=cmc))
         return Scope(inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=(cmc or 0) > expanded)
 
-    def printed(self, measurand: Measurand, reported: float, floor: float) -> Printed:
+    def printed(
+        self, measurand: Measurand, reported: float, floor: float, value: str | None = None
+    ) -> Printed:
         up = self.options.rounding == "up"
         # Rounding to nearest must not take the printed U below the CMC either.
         up = up or float(round_significant(reported, 2)) < floor * (1 - 1e-12)
         absolute = reported * abs(measurand.value) / 100 if measurand.relative else reported
         return Printed(
-            value=round_result(measurand.value, absolute, up=up)[0],
+            value=value or round_result(measurand.value, absolute, up=up)[0],
             expanded_uncertainty_percent=round_significant(reported, 2, up=up),
         )
 

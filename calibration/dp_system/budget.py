@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from calibration.core.report import significant
 from calibration.core.statements import Measurand, Statement
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
@@ -87,7 +88,10 @@ class SystemBudget:
             mpe_percent=mpe_percent,
         )
         formula = _FORMULAS.get(self.meter.setup.flow_unit, f"q = {_MASS_FLOW}")
-        return sheet.state(path, measurand, formula, *self.model(operating.solution))
+        flow = significant(operating.flow, 5)
+        return sheet.state(
+            path, measurand, formula, *self.model(operating.solution), value_as_printed=flow
+        )
 
     def model(self, flow: Flow) -> tuple[Model, list[Input]]:
         """As in A.1, C and ε are inputs of their own, and do not follow the others."""

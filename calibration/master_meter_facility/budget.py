@@ -3,6 +3,7 @@
 import math
 
 from calibration.core import checks
+from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
 from calibration.core.statements import Measurand, Result
 from calibration.core.text import Text
@@ -60,7 +61,14 @@ def state_uncertainty(record: FacilityRecord, sheet: Worksheet, figures: Result)
         flow_unit="m³/h",
     )
     counted = [each for each in inputs if each.name not in left_out]
-    statement = sheet.state("", measurand, FORMULA, flow_model(highest, shares), counted)
+    statement = sheet.state(
+        "",
+        measurand,
+        FORMULA,
+        flow_model(highest, shares),
+        counted,
+        value_as_printed=digits_of(highest),
+    )
     return {
         "calibrating_facility_percent": calibrating.standard_uncertainty,
         "negligible_up_to_percent": fifth,

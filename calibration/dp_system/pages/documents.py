@@ -84,7 +84,7 @@ def _points(record: DpRecord, result: Result) -> Table:
                 significant(figures["dp_kpa"], 5),
                 fixed(figures["temperature_c"], 2),
                 fixed(figures["pressure_mpa"], 4),
-                significant(figures["theoretical_flow"], 5),
+                figures["printed"]["value"],
                 digits_of(point.indicated_flow),
                 fixed(figures["error_percent"], 2),
                 figures["printed"]["expanded_uncertainty_percent"],
@@ -121,7 +121,8 @@ def _points(record: DpRecord, result: Result) -> Table:
 def _headline(record: DpRecord, result: Result) -> Table:
     usual, figures = record.usual, result["usual"]
     cells = [
-        *map(digits_of, (usual.flow, usual.pressure_mpa, usual.temperature_c)),
+        figures["printed"]["value"],
+        *map(digits_of, (usual.pressure_mpa, usual.temperature_c)),
         significant(figures["dp_kpa"], 4),
         figures["printed"]["expanded_uncertainty_percent"],
     ]

@@ -2,7 +2,6 @@
 
 import io
 import re
-from decimal import Decimal
 
 import pytest
 from lxml import etree
@@ -34,9 +33,7 @@ def test_the_pdf_embeds_a_dcc_whose_figures_it_prints(key):
     points = root.xpath(f"//*[{STATED}]//dcc:list/dcc:quantity[2]", namespaces=NAMES)
     assert points
     for point in points:
-        (value,) = map(Decimal, texts(point, "si:real/si:value"))
+        (value,) = texts(point, "si:real/si:value")
         relative = texts(point, "dcc:relativeUncertainty//si:value")
         (uncertainty,) = relative or texts(point, ".//si:uncertainty")
-        assert uncertainty in printed
-        # A stated value ends where its U ends; a table may give that flow with other digits.
-        assert value in {Decimal(each).quantize(value) for each in printed if len(each) < 15}
+        assert {value, uncertainty} <= printed
