@@ -113,11 +113,12 @@ def _shown_so_far(procedure: Procedure[Any], data: Mapping[str, Any], options: O
         if node.item and node.required and name not in data
     )
     sheet, rest = Worksheet(options), {key: data[key] for key in data if key != BEFORE}
+    record: Any = procedure.record
     with (
         suppress(ArithmeticError, LookupError, ValueError),
         np.errstate(all="raise", under="ignore"),
     ):
-        procedure.calculate(parse(_without(procedure.record, unbegun), rest), sheet)
+        procedure.calculate(parse(_without(record, unbegun), rest), sheet)
     return sheet.shown
 
 

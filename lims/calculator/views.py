@@ -30,7 +30,7 @@ def _given(request: Request, root: Node) -> dict[str, str]:
     """The parameters that name a field; any other is not ours."""
     nodes = {path: root.find(path) for path in request.GET if _PATH.fullmatch(path)}
     values = {path: request.GET[path] for path, node in nodes.items() if node and node.is_scalar}
-    return {path: text.strip() for path, text in values.items() if text.strip()}  # type: ignore[union-attr]
+    return {path: text.strip() for path, text in values.items() if text.strip()}
 
 
 @allow(Permission.VIEW)

@@ -46,14 +46,12 @@ def issue(visit, page, job):
     if page.locator("[name=justification]").count():
         page.fill("[name=justification]", "At the client's request.")
         page.get_by_role("button", name="Save the justification").click()
-    address = job.get_absolute_url()
-    sign(page, address, "calibrator")
-    sign(visit("verifier"), address, "verifier")
-    approver = visit("approver")
-    # With no worker, the last signature's request also typesets and seals both PDFs.
-    approver.set_default_timeout(180_000)
-    sign(approver, address, "approver")
-    return pdf_text(download(approver, "Download the certificate"))
+    for role in ("calibrator", "verifier", "approver"):
+        signer = page if role == "calibrator" else visit(role)
+        # With no worker, a signature's request also calculates, or typesets and seals.
+        signer.set_default_timeout(180_000)
+        sign(signer, job.get_absolute_url(), role)
+    return pdf_text(download(signer, "Download the certificate"))
 
 
 def test_the_worked_example_goes_from_readings_to_a_certificate(lab, visit):
