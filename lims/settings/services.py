@@ -44,12 +44,16 @@ STORAGES = {
 
 REDIS_URL = env.str("REDIS_URL", "")
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
-CELERY_BROKER_TRANSPORT_OPTIONS = (
+_REDIS_OPTIONS = {
     # A sender gives up quickly, because the sweep sends again. A worker waits for Redis for ever.
-    {"max_retries": 0, "socket_connect_timeout": 2, "socket_timeout": 3, "socket_keepalive": True}
-    if REDIS_URL
-    else {"polling_interval": 0.1}
-)
+    "max_retries": 0,
+    "socket_connect_timeout": 2,
+    "socket_timeout": 3,
+    "socket_keepalive": True,
+    # With it, a worker whose acknowledgement timed out would never take another message.
+    "ack_emulation": False,
+}
+CELERY_BROKER_TRANSPORT_OPTIONS = _REDIS_OPTIONS if REDIS_URL else {"polling_interval": 0.1}
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CHANNEL_ERROR_RETRY = True
@@ -58,7 +62,6 @@ CELERY_TASK_IGNORE_RESULT = True
 # A lease lasts while its worker lives, so work that hangs has to be ended.
 CELERY_TASK_TIME_LIMIT = 3600
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
-CELERY_WORKER_CANCEL_LONG_RUNNING_TASKS_ON_CONNECTION_LOSS = False
 CELERY_WORKER_PROC_ALIVE_TIMEOUT = 60
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 1_000_000  # KiB
 SWEEP_SECONDS = env.float("FLOWLIMS_SWEEP_SECONDS", 15)

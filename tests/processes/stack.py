@@ -72,7 +72,8 @@ class Stack(Installation):
 
     def wait_for_workers(self):
         def are_listening():
-            return sum(client["cmd"] == "brpop" for client in self.queue.client_list()) == 2
+            blocked = [client for client in self.queue.client_list() if "b" in client["flags"]]
+            return len(blocked) == 2
 
         for worker in self.workers.values():
             worker.wait_for(are_listening, "two workers")

@@ -70,6 +70,8 @@ def typist(lab, staff):
 def _afterwards(stack):
     yield
     assert_nothing_lost()
+    # One healthy worker would hide another that a fault has left deaf.
+    stack.wait_for_workers()
 
 
 def test_a_reading_becomes_a_certificate_that_anyone_can_verify(stack, staff, typist):
@@ -123,7 +125,6 @@ def test_work_survives_the_loss_of_redis_and_all_that_it_held(lab, stack, staff,
         assert not Certificate.objects.filter(job__in=[queued, unsent]).exists()
         stack.start_redis()
         certificate_of(queued), certificate_of(unsent)
-    stack.wait_for_workers()
 
 
 def test_work_survives_a_flush_of_redis(lab, stack, staff):
