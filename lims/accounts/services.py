@@ -1,5 +1,6 @@
 import datetime
 from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import Any
 
 from django.contrib.auth import password_validation
@@ -59,23 +60,18 @@ def grant_authorisations(
     valid_until: datetime.date,
 ) -> None:
     require(actor, Permission.ADMINISTER)
-    procedures = list(procedures)
+    period = {"valid_from": valid_from, "valid_until": valid_until}
+    granted = [
+        Authorisation(user=user, procedure=procedure, role=role, **period)
+        for procedure, role in product(procedures, roles)
+    ]
+    for each in granted:
+        check_entry(each, exclude=["user"])
     with writing():
-        user = current(user)
-        for role in roles:
-            if role not in user.role_set:
-                raise Invalid(_("Give this person the role first."), field="roles")
-            for procedure in procedures:
-                granted = Authorisation(
-                    user=user,
-                    procedure=procedure,
-                    role=role,
-                    valid_from=valid_from,
-                    valid_until=valid_until,
-                )
-                check_entry(granted)
-                granted.save()
-                AUTHORISED.record(actor, user, authorisation=str(granted))
+        if not {each.role for each in granted} <= current(user).role_set:
+            raise Invalid(_("Give this person the role first."), field="roles")
+        Authorisation.objects.bulk_create(granted)
+        AUTHORISED.record(actor, user, authorisation="; ".join(map(str, granted)))
 
 
 def revoke_authorisation(actor: User, authorisation: Authorisation, reason: str) -> None:

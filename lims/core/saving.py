@@ -1,6 +1,6 @@
 """The service that plain registers share: lock, check, change and audit."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -51,9 +51,9 @@ def save_entry(actor: "User | None", entry: M, values: Mapping[str, Any]) -> M:
     return entry
 
 
-def check_entry(entry: Model) -> None:
+def check_entry(entry: Model, exclude: Collection[str] = ()) -> None:
     try:
-        entry.full_clean()
+        entry.full_clean(exclude)
     except ValidationError as error:
         raise Invalid.of_validation(error) from None
 

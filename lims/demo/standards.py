@@ -44,7 +44,9 @@ def standard_for(keeper: User, root: Node, node: Node, draft: Draft, path: str) 
         for entry in standard.entries.all():
             if (entry.accuracy, entry.unit, entry.range_high) == (accuracy, unit, high):
                 return standard
-    name, serial = _NAMES.get(measures, node.label), f"S-{Standard.objects.count() + 1:03d}"
+    # A field that is called just "accuracy" has the standard's name on its group.
+    named = (node.name == "accuracy" and root.find(path.rpartition(".")[0])) or node
+    name, serial = _NAMES.get(measures, named.label), f"S-{Standard.objects.count() + 1:03d}"
     values = {"name": name.zh, "name_en": name.en, "measures": measures.value, "serial": serial}
     standard = save_standard(keeper, Standard(), {**values, "model": "DEMO"})
     # Renewed every two years, and due in a different month for each standard.
