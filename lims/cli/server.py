@@ -97,7 +97,7 @@ def _start(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else error.strerror
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
         _stop(_NO_PORT, host=host, port=port, cause=cause)
     reached_as = socket.gethostname() if host in ("0.0.0.0", "::") else host
     reached_as = f"[{reached_as}]" if ":" in reached_as else reached_as
@@ -135,14 +135,15 @@ def _migrate() -> None:
 
 
 def _run(listener: socket.socket, *hints: str) -> int:
-    import waitress
+
     from django.conf import settings
+    from waitress.server import create_server
 
     from lims.core.single_machine import start_background_threads
     from lims.wsgi import application
 
     start_background_threads()
-    server = waitress.create_server(
+    server = create_server(
         application,
         sockets=[listener],
         threads=_THREADS,

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from typing import Any
 
 from django.conf import settings
 from django.db import close_old_connections
@@ -33,7 +34,11 @@ def _for_ever(step: Callable[[], None]) -> None:
 
 def _work() -> None:
     # WorkController, unlike Worker, installs no signal handlers and so can run in a thread.
-    quiet = {"without_heartbeat": True, "without_mingle": True, "without_gossip": True}
+    quiet: dict[str, Any] = {
+        "without_heartbeat": True,
+        "without_mingle": True,
+        "without_gossip": True,
+    }
     app.WorkController(pool="solo", concurrency=1, **quiet).start()
 
 

@@ -34,7 +34,7 @@ def snapshot() -> Iterator[None]:
 
 def stored_fields(model: type[Model]) -> "dict[str, Field[Any, Any]]":
     """By column."""
-    fields = model._meta.local_concrete_fields  # type: ignore[attr-defined]
+    fields = model._meta.local_concrete_fields
     return {field.column: field for field in fields if not field.generated}
 
 
