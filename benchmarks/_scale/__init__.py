@@ -1,0 +1,1 @@
+"""The steps of the scale benchmark, each run in a process that has its own database."""
