@@ -37,8 +37,8 @@ def typeset(
     stylesheet: str = "document.css",
     associated: Sequence[AssociatedFile] = (),
 ) -> bytes:
-    body = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode()).body
-    texts = list(body.itertext())
+    page = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode())
+    texts = list(next(page.iter("body")).itertext())
     check_text([*texts, manuscript.html], assets)
     titles = "".join(each.text_content() for each in body.find_class("display"))
     with _ONE_AT_A_TIME:

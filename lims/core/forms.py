@@ -1,11 +1,11 @@
 """How every form looks, and the one way a form reaches its service."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.forms.renderers import DjangoTemplates
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -16,6 +16,10 @@ from lims.core.errors import Message, NotPermitted, Refusal
 from lims.core.search import search
 
 _OPTIONS_SHOWN = 30
+
+
+class Page(Protocol):
+    def get_absolute_url(self) -> str: ...
 
 
 class StyledField(forms.BoundField):
@@ -106,7 +110,7 @@ def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
 def form_page(
     request: HttpRequest,
     form: forms.BaseForm,
-    act: Callable[[dict[str, Any]], Model | str],
+    act: Callable[[dict[str, Any]], Page | str],
     *,
     title: Message,
     done: Message = "",

@@ -104,7 +104,7 @@ class _Sender:
         if time.monotonic() < self.resting_until:
             return False
         try:
-            run_work.apply_async([work_id])
+            run_work.apply_async((work_id,))
         except Exception as error:
             logger.warning("Work %s could not be sent; the sweep will send it: %r", work_id, error)
             self.resting_until = time.monotonic() + settings.SWEEP_SECONDS

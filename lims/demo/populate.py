@@ -4,6 +4,7 @@ import datetime
 from importlib import import_module
 
 from django.apps import apps
+from django.utils import timezone
 from django.utils.module_loading import module_has_submodule
 
 from calibration.core.paths import matching, set_at, value_at
@@ -11,8 +12,10 @@ from calibration.registry import KEYS, get_procedure
 from lims.accounts.models import User
 from lims.clients.models import Client
 from lims.core.locking import writing
+from lims.core.models import Work
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD, DemoLab
+from lims.issued.tasks import issue
 from lims.jobs.models import State
 from lims.jobs.readings import Change, change_readings
 from lims.jobs.services import cancel_job, open_job
@@ -52,8 +55,10 @@ def populate() -> None:
             if app.name.startswith("lims.") and module_has_submodule(app.module, "demo"):
                 import_module(f"{app.name}.demo").populate(lab)
         run_due_work()
-        # Left for the worker, so that a visitor can watch a certificate being issued.
-        lab.job(lab.instrument(client=clients[0]), State.APPROVED)
+        # Put off, or the worker would leave no approved job to look at.
+        approved = lab.job(lab.instrument(client=clients[0]), State.APPROVED)
+        later = timezone.now() + datetime.timedelta(days=30)
+        Work.objects.filter(key=issue.key(job_id=approved.pk)).update(due_at=later)
 
 
 def logins() -> str:

@@ -150,7 +150,7 @@ def _publish(
             instrument=job.instrument,
             calibrated_on=job.calibrated_on,  # type: ignore[misc]  # signing required it
             valid_until=snapshot.content.valid_until,
-            issued_at=snapshot.issued_at,  # type: ignore[misc]
+            issued_at=snapshot.issued_at,
             snapshot_json=reservation.snapshot_json,
             replaces=job.amends.certificate if job.amends else None,
             **files,

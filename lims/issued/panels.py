@@ -1,6 +1,9 @@
 from typing import Any
 
+from django.utils import timezone
+
 from lims.core.access import Request
+from lims.core.models import Work
 from lims.core.slots import panel
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
@@ -11,5 +14,7 @@ def certificate_of_job(request: Request, job: Job) -> dict[str, Any] | None:
     if job.state == State.ISSUED:
         return {"certificate": job.certificate}
     if job.state == State.APPROVED:
-        return {"job": job, "work": issue.latest(job_id=job.pk)}
+        work = issue.latest(job_id=job.pk)
+        is_put_off = work and work.state == Work.State.WAITING and work.due_at > timezone.now()
+        return {"job": job, "work": work, "is_put_off": is_put_off}
     return None

@@ -191,7 +191,7 @@ def draft(request: Request, pk: int, document: str) -> HttpResponse:
         raise Refusal(_("The record is not complete, so there is no result yet."))
     content = evaluation.content
     try:
-        rendered = renderers[document](Snapshot(content=content), assets_for(content.laboratory))  # type: ignore[operator]
+        rendered = renderers[document](Snapshot(content=content), assets_for(content.laboratory))
     except DocumentError as error:
         raise Refusal(local(error.text)) from error
     return send_bytes(rendered, f"{job.number}-{document}-draft.pdf", PDF)

@@ -65,10 +65,11 @@ def install_seal_key(actor: User, content: bytes, password: str) -> None:
         SealKey.from_pkcs12(content, password)
     except DocumentError as error:
         raise Invalid(local(error.text), field="file") from None
+    key: Any
     key, certificate, chain = pkcs12.load_key_and_certificates(content, password.encode() or None)
     unlocked = pkcs12.serialize_key_and_certificates(
         b"seal", key, certificate, chain, NoEncryption()
-    )  # type: ignore[arg-type]
+    )
     save_entry(actor, the_laboratory(), {"seal_key": store(unlocked, "seal.p12")})
 
 

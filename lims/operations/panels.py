@@ -13,7 +13,7 @@ _NOTICED_FOR = timedelta(days=14)
 _MOST_COUNTED = 99
 
 
-@panel("dashboard", "operations/notice.html", order=0)
+@panel("dashboard_notice", "operations/notice.html", order=0)
 def troubled_work(request: Request, subject: Any) -> dict[str, Any] | None:
     failed = Work.objects.filter(state=Work.State.FAILED, due_at__gt=timezone.now() - _NOTICED_FOR)
     count, stalled = failed[: _MOST_COUNTED + 1].count(), is_stalled()

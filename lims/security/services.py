@@ -76,7 +76,7 @@ def finish_enrolment(user: User, code: str) -> None:
 
 def remove_authenticator(actor: User | None, user: User, reason: str = "") -> None:
     if actor not in (None, user):
-        require(actor, Permission.ADMINISTER)  # type: ignore[arg-type]
+        require(actor, Permission.ADMINISTER)
     with writing():
         if TOTPDevice.objects.filter(user=user).delete()[0]:
             AUTHENTICATOR_REMOVED.record(actor, user, reason=reason)

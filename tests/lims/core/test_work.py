@@ -97,7 +97,9 @@ def test_giving_up_is_final_and_keeps_both_languages():
     assert work.error == {"en": "Add a font.", "zh": "请添加字体。"}
 
 
-def test_the_cause_that_staff_read_holds_no_password_and_fits_any_database():
+def test_the_cause_that_staff_read_holds_no_password_and_fits_any_database(caplog):
+    # pytest-xdist cannot carry a captured lone surrogate.
+    caplog.set_level("CRITICAL", "lims.core.work")
     error = OSError("smtp://lab:hunter2@mail.example.org refused \0 \udcff")
     work = handler(failing(error), retries=()).enqueue()
     run_due_work()
