@@ -38,7 +38,8 @@ def typeset(
     associated: Sequence[AssociatedFile] = (),
 ) -> bytes:
     page = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode())
-    texts = list(next(page.iter("body")).itertext())
+    body: Any = page.find("body")
+    texts = list(body.itertext())
     check_text([*texts, manuscript.html], assets)
     titles = "".join(each.text_content() for each in body.find_class("display"))
     with _ONE_AT_A_TIME:
