@@ -7,8 +7,8 @@ from celery import Celery
 
 from benchmarks._scale.site import Site, new_site
 from benchmarks.measuring import Measurement
+from tests.processes.compose import command_of
 from tests.processes.installation import free_port
-from tests.processes.stack import command_of
 from tests.processes.waiting import wait_for
 
 _WARM_UP, _TIMED = 6, 20

@@ -1,7 +1,9 @@
 """HTML to PDF/A-3: the one place that runs WeasyPrint."""
 
+import gc
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
@@ -31,6 +33,19 @@ class AssociatedFile:
     content: bytes
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Layout makes a million objects that live to its end; searching them finds no garbage."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def typeset(
     manuscript: Manuscript,
     assets: Assets,

@@ -13,6 +13,15 @@ def pytest_configure(config):
         compile_all()
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"db", "transactional_db", "live_server"} & set(
+            item.fixturenames
+        ) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.fixture(autouse=True, scope="session")
 def _flush_past_the_triggers():
     """Emptying the database between tests is the very thing that the triggers refuse."""

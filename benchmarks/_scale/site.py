@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 import psycopg
 
 from benchmarks.measuring import peak_memory_mb
+from tests.processes.compose import ROOT, command_of
 from tests.processes.installation import Installation
-from tests.processes.stack import ROOT, command_of
 
 SERVER_URL = os.environ.get("FLOWLIMS_TEST_DATABASE_URL", "postgres://postgres@127.0.0.1/postgres")
 _UNLIMITED = str(10**6)

@@ -9,6 +9,7 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
@@ -30,7 +31,7 @@ def _model_of(entry: AuditEntry) -> Any:
 
 def _subject_kind(entry: AuditEntry) -> str:
     model = _model_of(entry)
-    return str(model._meta.verbose_name).capitalize() if model else entry.subject_type
+    return str(capfirst(model._meta.verbose_name)) if model else entry.subject_type
 
 
 def _summary(entry: AuditEntry) -> str:

@@ -1,25 +1,31 @@
 """The demonstration's story. An app adds its own part with `populate(lab)` in a `demo` module."""
 
 import datetime
+import io
 from importlib import import_module
 
+import pylopdf_fonts_zh_cn
+from dateutil.relativedelta import relativedelta
 from django.apps import apps
 from django.utils import timezone
 from django.utils.module_loading import module_has_submodule
+from PIL import Image, ImageDraw, ImageFont
 
 from calibration.core.paths import matching, set_at, value_at
 from calibration.registry import KEYS, get_procedure
 from lims.accounts.models import User
 from lims.clients.models import Client
+from lims.core.files import store
 from lims.core.locking import writing
 from lims.core.models import Work
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD, DemoLab
 from lims.issued.tasks import issue
-from lims.jobs.models import State
+from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
 from lims.jobs.services import cancel_job, open_job
 from lims.jobs.signing import return_job
+from lims.laboratory.services import update_laboratory
 
 _CLIENTS = (
     ("示范水务公司（虚构）", "Example Waterworks (invented)", "zh-hans"),
@@ -43,6 +49,7 @@ def populate() -> None:
     # One transaction: a start that is interrupted leaves no half of a laboratory.
     with writing():
         lab = DemoLab()
+        _seal(lab)
         clients = [
             lab.client(name, name_en=name_en, language=language, address_en="8 Riverside Road")
             for name, name_en, language in _CLIENTS
@@ -66,6 +73,18 @@ def logins() -> str:
     return f"Log in as {', '.join(user.username for user in people)}.\nThe password is {PASSWORD}"
 
 
+def _seal(lab: DemoLab) -> None:
+    picture, red = Image.new("RGBA", (400, 400)), (200, 30, 30)
+    pen = ImageDraw.Draw(picture)
+    pen.ellipse((8, 8, 392, 392), outline=red, width=14)
+    for text, height, size in (("示范", 115, 84), ("校准专用章", 210, 62), ("DEMO", 300, 52)):
+        font = ImageFont.truetype(str(pylopdf_fonts_zh_cn.serif_path()), size)
+        pen.text((200, height), text, red, font, anchor="mm")
+    file = io.BytesIO()
+    picture.save(file, "PNG")
+    update_laboratory(lab.users["administrator"], {"seal": store(file.getvalue(), "seal.png")})
+
+
 def _four_years_of_one_meter(lab: DemoLab, client: Client) -> None:
     meter = lab.instrument(client=client, location="一号泵房 Pump house 1")
     for months, drift in ((47, 1.0), (35, 0.9981), (23, 0.9969), (11, 0.9948)):
@@ -74,7 +93,11 @@ def _four_years_of_one_meter(lab: DemoLab, client: Client) -> None:
             # Deposits on the probe tell most at the lowest flow.
             wear = drift ** (1 + 0.3 * int(path.split(".")[1]))
             set_at(record, path, f"{value_at(record, path) * wear:.4f}")
-        lab.job(meter, State.ISSUED, record, calibrated_on=lab.months_ago(months))
+        job = lab.job(meter, State.ISSUED, record, calibrated_on=lab.months_ago(months))
+        # Or years of waiting would show in the laboratory's turnaround.
+        Job.objects.filter(pk=job.pk).update(
+            closed_at=timezone.now() - relativedelta(months=months)
+        )
 
 
 def _a_job_of_each_procedure(lab: DemoLab, clients: list[Client]) -> None:

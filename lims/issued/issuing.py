@@ -92,7 +92,7 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
             return Reservation.objects.get(job=job)
         if content_obstacles(job, None):
             raise GiveUp(Text(_obstacles_in(job, "en"), _obstacles_in(job, "zh-hans")))
-        now = timezone.localtime().replace(microsecond=0)
+        now = timezone.localtime()
         series = f"{the_laboratory().certificate_prefix}{now.year}"
         job.certificate_number = f"{series}-{Counter.take(f'certificate {series}'):05d}"
         job.save()

@@ -17,7 +17,8 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     DATABASES["default"]["OPTIONS"] = {
         # A transaction takes the write lock when it begins: see lims.core.locking.
         "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
+        # Longer than the largest register import holds the lock.
+        "timeout": 120,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
 else:

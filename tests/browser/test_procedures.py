@@ -49,7 +49,7 @@ def issue(visit, page, job):
     for role in ("calibrator", "verifier", "approver"):
         signer = page if role == "calibrator" else visit(role)
         # With no worker, a signature's request also calculates, or typesets and seals.
-        signer.set_default_timeout(180_000)
+        signer.set_default_timeout(60_000)
         sign(signer, job.get_absolute_url(), role)
     return pdf_text(download(signer, "Download the certificate"))
 

@@ -88,9 +88,14 @@ def _refers_to_a_client(model):
 
 
 @pytest.fixture
-def ids(lab, quick_documents, settings):
+def ids(lab, quick_documents, settings, monkeypatch):
     """Fills the laboratory, and returns the ids of the newest rows of all that is a client's."""
     settings.API_REQUESTS_PER_MINUTE = settings.API_ANONYMOUS_PER_MINUTE = 10**6
+    for module in ("pdf", "labels"):
+        # As HTML, a receipt or a label is quick to make, and its markers can be found.
+        monkeypatch.setattr(
+            f"certificates.{module}.typeset", lambda page, *_, **__: page.html.encode()
+        )
     owner, stranger = lab.client(f"Owner {OWNED}"), lab.client("Stranger")
     reception, calibrator = lab.users["reception"], lab.users["calibrator"]
     save_client(reception, owner, {"notes": DRAFT})

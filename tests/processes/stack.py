@@ -1,26 +1,13 @@
 """The production processes, run by the commands of docker-compose.yml but without Docker."""
 
-import re
 import socket
 from contextlib import suppress
-from pathlib import Path
 
 import redis
-import yaml
 
 from tests.lims.recalls.smtp import MailServer
+from tests.processes.compose import REDIS_PASSWORD, SERVICES, command_of
 from tests.processes.installation import Installation, free_port, sharing_the_tests_data
-
-ROOT = Path(__file__).parents[2]
-SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-REDIS_PASSWORD = "invented0redis0password"
-
-
-def command_of(service):
-    return [
-        re.sub(r"\$\{REDIS_PASSWORD:\?[^}]*}", REDIS_PASSWORD, word)
-        for word in SERVICES[service]["command"]
-    ]
 
 
 class Stack(Installation):

@@ -46,7 +46,7 @@ def test_a_replacement_names_the_original_and_lists_what_changed(lab):
     assert "This certificate is valid." in public_page(replacement)
 
 
-def test_an_amendment_inherits_the_originals_readings_and_who_entered_them(lab):
+def test_an_amendment_inherits_the_originals_readings_and_who_entered_them(lab, quick_documents):
     colleague = lab.staff("colleague", Role.CALIBRATOR, Role.VERIFIER)
     job = lab.job()
     change_readings(colleague, job, [Change("remarks", None, "Entered by a colleague")])
@@ -63,7 +63,7 @@ def test_an_amendment_inherits_the_originals_readings_and_who_entered_them(lab):
         sign(colleague, lab.advance(amendment, State.CALIBRATED))
 
 
-def test_a_withdrawal_takes_a_reason_and_leaves_the_file(lab):
+def test_a_withdrawal_takes_a_reason_and_leaves_the_file(lab, quick_documents):
     certificate = lab.job(until=State.ISSUED).certificate
     issued = certificate.pdf.read()
     with pytest.raises(NotPermitted):

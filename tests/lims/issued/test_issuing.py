@@ -40,7 +40,7 @@ def test_approval_issues_one_sealed_certificate_that_later_edits_leave_alone(lab
     assert Certificate.objects.get().snapshot.content.client.name.zh == job.client.name
 
 
-def test_sql_cannot_alter_a_certificate_a_signature_or_the_audit_log(lab):
+def test_sql_cannot_alter_a_certificate_a_signature_or_the_audit_log(lab, quick_documents):
     lab.job(until=State.ISSUED)
     attempts = [
         "UPDATE issued_certificate SET number = 'X'",
@@ -90,7 +90,7 @@ def test_a_standard_suspended_after_approval_still_stops_the_issue(lab):
     assert Job.objects.get().certificate_number == ""
 
 
-def test_issuing_sets_the_due_date_and_the_next_job_starts_filled_in(lab):
+def test_issuing_sets_the_due_date_and_the_next_job_starts_filled_in(lab, quick_documents):
     job = lab.job(until=State.ISSUED, calibrated_on=lab.months_ago(2))
     instrument = Instrument.objects.get()
     assert abs(instrument.due_on - lab.months_ago(-10)) <= timedelta(days=3)
@@ -105,7 +105,9 @@ def test_issuing_sets_the_due_date_and_the_next_job_starts_filled_in(lab):
     assert list(logged) == [("meter.q_max_m3h", "160", "170")]
 
 
-def test_the_public_page_checks_a_copy_and_shows_no_result_or_client(lab, settings):
+def test_the_public_page_checks_a_copy_and_shows_no_result_or_client(
+    lab, quick_documents, settings
+):
     certificate = lab.job(until=State.ISSUED).certificate
     address = certificate.snapshot.verification_url.removeprefix(settings.PUBLIC_URL)
     visitor, issued = Client(enforce_csrf_checks=True), certificate.pdf.read()

@@ -57,7 +57,7 @@ def test_a_bad_certificate_names_the_field_and_keeps_what_was_typed(
     assert not standard.entries.exists()
 
 
-def test_a_suppliers_dcc_fills_in_the_entry_and_is_kept(lab, standard, as_user):
+def test_a_suppliers_dcc_fills_in_the_entry_and_is_kept(lab, quick_documents, standard, as_user):
     supplied, client = (
         lab.job("master-meter-facility", State.ISSUED).certificate,
         as_user("verifier"),
