@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.processes.stack import ROOT, SERVICES
+from tests.processes.compose import ROOT, SERVICES
 
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 

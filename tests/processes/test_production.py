@@ -17,11 +17,12 @@ from lims.jobs.models import Job, State
 from lims.recalls.delivery import deliver
 from lims.recalls.models import Mail
 from tests.browser.steps import pdf_text
+from tests.processes.compose import REDIS_PASSWORD
 from tests.processes.faults import frozen, given_up, unmounted
 from tests.processes.installation import needs_postgresql
 from tests.processes.outcomes import assert_nothing_lost, certificate_of, in_mid_render
 from tests.processes.people import Person, Typist, at_once, give_real_passwords
-from tests.processes.stack import REDIS_PASSWORD, Stack
+from tests.processes.stack import Stack
 from tests.processes.waiting import wait_for
 
 pytestmark = [
