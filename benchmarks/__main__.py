@@ -25,7 +25,9 @@ def main() -> int:
     measurements: list[Measurement] = []
     for name in names:
         print(f"Measuring {name}", file=sys.stderr)
-        measurements += import_module(f"benchmarks.{name}").run()
+        for each in import_module(f"benchmarks.{name}").run():
+            print(" ", *_cells(each), sep=" | ", file=sys.stderr)
+            measurements.append(each)
     print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
     print(_table([_HEADER, *map(_cells, measurements)]))
     return int(any(each.met is not None and not each.met for each in measurements))

@@ -1,4 +1,4 @@
-"""What every benchmark shares. A benchmark is a module with `run() -> list[Measurement]`."""
+"""What every benchmark shares. A benchmark is a module whose `run()` gives Measurements."""
 
 import subprocess
 import sys

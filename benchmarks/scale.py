@@ -4,8 +4,9 @@ import random
 import statistics
 import sys
 import time
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
+from itertools import count, repeat
 from typing import Any
 
 import requests
@@ -15,7 +16,8 @@ from benchmarks._scale.site import Site, new_site
 from benchmarks.measuring import Measurement
 
 _SIZES = (10_000, 100_000)
-_SAMPLES = 100
+_SAMPLES = 80
+_WARM_UP = 5
 _LOAD_SECONDS = 60
 _CSRF = "b" * 32
 
@@ -49,25 +51,22 @@ class Visitor:
         return 1000 * (time.perf_counter() - start)
 
 
-def run() -> list[Measurement]:
+def run() -> Iterator[Measurement]:
     with new_site() as small, new_site() as large:
-        facts = [
-            site.step("build", size) for site, size in zip((small, large), _SIZES, strict=True)
-        ]
+        with ThreadPoolExecutor() as pool:
+            facts = list(pool.map(Site.step, (small, large), repeat("build"), _SIZES))
         small.serve_with_gunicorn()
         large.serve_with_gunicorn()
         visitors = Visitor(small, facts[0]), Visitor(large, facts[1])
+        yield from (_page(name, *visitors) for name in PAGES)
         grown = [name for name in PAGES if facts[0]["queries"][name] != facts[1]["queries"][name]]
-        return [
-            *(_page(name, *visitors) for name in PAGES),
-            Measurement.at_most(
-                f"Pages whose query count differs {grown or ''}", len(grown), 0, ""
-            ),
-            *_under_load(large, facts[1]),
-            _memory("CSV export of every instrument", small, large, "export", "csv"),
-            _memory("XLSX export of every instrument", small, large, "export", "xlsx"),
-            _memory("Recall run", small, large, "recall"),
-        ]
+        yield Measurement.at_most(
+            f"Pages whose query count differs {grown or ''}", len(grown), 0, ""
+        )
+        yield from _under_load(large, facts[1])
+        yield _memory("CSV export of every instrument", small, large, "export", "csv")
+        yield _memory("XLSX export of every instrument", small, large, "export", "xlsx")
+        yield _memory("Recall run", small, large, "recall")
 
 
 def _p95(samples: list[float]) -> float:
@@ -82,7 +81,7 @@ def _against_the_smaller(work: str, small: float, large: float, unit: str) -> Me
 
 def _page(name: str, small: Visitor, large: Visitor) -> Measurement:
     """The two sizes take turns, so that a busy spell of the machine slows both."""
-    rounds = [(small.open(name), large.open(name)) for _ in range(10 + _SAMPLES)][10:]
+    rounds = [(small.open(name), large.open(name)) for _ in range(_WARM_UP + _SAMPLES)][_WARM_UP:]
     at_small, at_large = (_p95(list(samples)) for samples in zip(*rounds, strict=True))
     work = f"{name} ({large.facts['queries'][name]} queries), p95"
     return _against_the_smaller(work, at_small, at_large, "ms")

@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from statistics import median
 
+from django.db.models import Count, F, Q
+from django.db.models.functions import Coalesce, TruncDate, TruncWeek
 from django.utils import timezone
 
 from calibration.core.report import Plot, Series
@@ -12,7 +14,6 @@ from calibration.core.text import Text
 from lims.jobs.models import Job, State
 
 WEEKS = 12
-MOST_JOBS = 3000
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,6 @@ class Turnaround:
     on_time_percent: float | None
     plot: Plot
 
-    @property
-    def is_cut_short(self) -> bool:
-        return self.count == MOST_JOBS
-
 
 def turnaround(today: datetime.date) -> Turnaround | None:
     """Of the last WEEKS weeks, this one included. An amendment is no new calibration."""
@@ -35,20 +32,22 @@ def turnaround(today: datetime.date) -> Turnaround | None:
     zone = timezone.get_current_timezone()
     start = datetime.datetime.combine(monday, datetime.time(), zone)
     # Written as exclusions, so that the database walks the index of closed_at and no other.
-    closed = Job.objects.filter(closed_at__gte=start).order_by("-closed_at")
-    issued = closed.exclude(state=State.CANCELLED).exclude(amends__gt=0)
-    by_week, on_time = defaultdict(list), []
-    rows = issued.values_list("closed_at", "created_at", "received_on", "due_on")[:MOST_JOBS]
-    for closed_at, opened_at, received_on, due_on in rows:
-        day = timezone.localdate(closed_at, zone)
-        since = received_on or timezone.localdate(opened_at, zone)
-        by_week[(day - monday).days // 7].append((day - since).days)
-        if due_on:
-            on_time.append(day <= due_on)
+    issued = Job.objects.filter(closed_at__gte=start).exclude(state=State.CANCELLED)
+    since = Coalesce("received_on", TruncDate("created_at"))
+    rows = issued.exclude(amends__gt=0).alias(day=TruncDate("closed_at"))
+    # Grouped by the database, so that a busy laboratory sends no more rows than a quiet one.
+    groups = rows.values(week=TruncWeek("closed_at"), took=F("day") - since).annotate(
+        count=Count("pk"), dated=Count("due_on"), kept=Count("pk", filter=Q(due_on__gte=F("day")))
+    )
+    by_week, dated, kept = defaultdict(list), 0, 0
+    for group in groups:
+        week = (group["week"].date() - monday).days // 7
+        by_week[week] += [group["took"].days] * group["count"]
+        dated, kept = dated + group["dated"], kept + group["kept"]
     days = [each for week in by_week.values() for each in week]
     if not days:
         return None
-    share = 100 * sum(on_time) / len(on_time) if on_time else None
+    share = 100 * kept / dated if dated else None
     return Turnaround(len(days), median(days), share, _plot(monday, by_week))
 
 

@@ -106,7 +106,16 @@ class Job(Registered):
 
     class Meta(Registered.Meta):
         verbose_name = _("Job")
-        indexes = [models.Index(fields=["state", "id"]), models.Index(fields=["due_on", "id"])]
+        indexes = [
+            models.Index(fields=["state", "id"]),
+            models.Index(fields=["due_on", "id"]),
+            # Queues sort open jobs by due date, and must not wade through years of closed ones.
+            models.Index(
+                fields=["due_on", "id"],
+                condition=models.Q(state__in=[each.value for each in OPEN_STATES]),
+                name="open_jobs_by_due_date",
+            ),
+        ]
 
     def __str__(self) -> str:
         return self.number

@@ -29,6 +29,8 @@ else:
         "keepalives_interval": 10,
         "keepalives_count": 3,
         "tcp_user_timeout": 60_000,
+        # Pages read few rows by index, and compiling a query would take longer than running it.
+        "options": "-c jit=off -c random_page_cost=1.1",
         **DATABASES["default"].get("OPTIONS", {}),
     }
 DATABASES["default"].update(CONN_MAX_AGE=60, CONN_HEALTH_CHECKS=True)

@@ -412,6 +412,16 @@ class Migration(migrations.Migration):
             model_name="job",
             index=models.Index(fields=["due_on", "id"], name="jobs_job_due_on_4bc512_idx"),
         ),
+        migrations.AddIndex(
+            model_name="job",
+            index=models.Index(
+                condition=models.Q(
+                    ("state__in", ["in_progress", "calibrated", "verified", "approved"])
+                ),
+                fields=["due_on", "id"],
+                name="open_jobs_by_due_date",
+            ),
+        ),
         migrations.AddConstraint(
             model_name="job",
             constraint=models.UniqueConstraint(
