@@ -4,6 +4,7 @@ from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -56,7 +57,29 @@ class SignedContent(AppendOnly):
         return Content.model_validate(json.loads(self.text))
 
 
-class Job(Registered):
+class AgreedTerms(models.Model):
+    """What a client agrees to have printed, on an order or for one job."""
+
+    decision_rule = models.CharField(
+        _("Decision rule"),
+        max_length=12,
+        choices=DECISION_RULES,
+        blank=True,
+        help_text=_("Only where the client agreed one. Otherwise no pass or fail is printed."),
+    )
+    agreed_interval_months = models.PositiveSmallIntegerField(
+        _("Agreed interval, months"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(240)],
+        help_text=_("Only where the client agreed to its being printed."),
+    )
+
+    class Meta:
+        abstract = True
+
+
+class Job(Registered, AgreedTerms):
     number = models.CharField(_("Job"), max_length=40, unique=True, editable=False)
     client = models.ForeignKey(
         Client, models.PROTECT, related_name="jobs", verbose_name=_("Client")
@@ -74,19 +97,6 @@ class Job(Registered):
     due_on = models.DateField(_("Due"), null=True, blank=True)
     calibrated_on = models.DateField(_("Date of calibration"), null=True, blank=True)
     place = models.CharField(_("Place of calibration"), max_length=300, blank=True)
-    decision_rule = models.CharField(
-        _("Decision rule"),
-        max_length=12,
-        choices=DECISION_RULES,
-        blank=True,
-        help_text=_("Only where the client agreed one. Otherwise no pass or fail is printed."),
-    )
-    agreed_interval_months = models.PositiveSmallIntegerField(
-        _("Agreed interval, months"),
-        null=True,
-        blank=True,
-        help_text=_("Only where the client agreed to its being printed."),
-    )
     justification = models.TextField(_("Justification of deviations"), max_length=2000, blank=True)
     # A Draft: see calibration.drafts. It changes only through lims.jobs.readings.
     record = models.JSONField(default=dict, blank=True, editable=False)
@@ -129,8 +139,6 @@ class Job(Registered):
         for name in ("calibrated_on", "due_on"):
             if self.received_on and getattr(self, name) and getattr(self, name) < self.received_on:
                 raise ValidationError({name: _("This is before the instrument was received.")})
-        if self.agreed_interval_months is not None and not 1 <= self.agreed_interval_months <= 240:
-            raise ValidationError({"agreed_interval_months": _("Give 1 to 240 months.")})
         if self.assignee and "calibrator" not in self.assignee.role_set:
             raise ValidationError({"assignee": _("This person is not a calibrator.")})
 

@@ -2,7 +2,6 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Case, Exists, OuterRef, Q, Value, When
 from django.urls import reverse
@@ -13,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 from lims.clients.models import Client, Contact
 from lims.core.models import Registered
 from lims.instruments.models import Instrument
-from lims.jobs.models import DECISION_RULES, OPEN_STATES, Job
+from lims.jobs.models import OPEN_STATES, AgreedTerms, Job
 
 
 class Stage(models.TextChoices):
@@ -45,7 +44,7 @@ class OrderQuerySet(models.QuerySet["Order"]):
         return rows.filter(pk__in=OrderItem.objects.filter(here).values("order"))
 
 
-class Order(Registered):
+class Order(Registered, AgreedTerms):
     number = models.CharField(_("Order"), max_length=40, unique=True, editable=False)
     client = models.ForeignKey(
         Client, models.PROTECT, related_name="orders", verbose_name=_("Client")
@@ -55,20 +54,6 @@ class Order(Registered):
     )
     received_on = models.DateField(_("Date received"), default=timezone.localdate)
     due_on = models.DateField(_("Due"), null=True, blank=True)
-    decision_rule = models.CharField(
-        _("Decision rule"),
-        max_length=12,
-        choices=DECISION_RULES,
-        blank=True,
-        help_text=_("Only where the client agreed one. Otherwise no pass or fail is printed."),
-    )
-    agreed_interval_months = models.PositiveSmallIntegerField(
-        _("Agreed interval, months"),
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(1), MaxValueValidator(240)],
-        help_text=_("Only where the client agreed to its being printed."),
-    )
     notes = models.TextField(
         _("Notes"), max_length=2000, blank=True, help_text=_("They are printed on the receipt.")
     )

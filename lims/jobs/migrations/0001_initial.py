@@ -1,3 +1,4 @@
+import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
@@ -37,6 +38,33 @@ class Migration(migrations.Migration):
                     models.DateTimeField(default=django.utils.timezone.now, editable=False),
                 ),
                 ("updated_at", models.DateTimeField(auto_now=True)),
+                (
+                    "decision_rule",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("simple", "Simple acceptance"),
+                            ("guard-band", "ILAC G8 guard band (w = U)"),
+                            ("jjf-1094", "JJF 1094"),
+                        ],
+                        help_text="Only where the client agreed one. Otherwise no pass or fail is printed.",
+                        max_length=12,
+                        verbose_name="Decision rule",
+                    ),
+                ),
+                (
+                    "agreed_interval_months",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        help_text="Only where the client agreed to its being printed.",
+                        null=True,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(240),
+                        ],
+                        verbose_name="Agreed interval, months",
+                    ),
+                ),
                 (
                     "number",
                     models.CharField(
@@ -81,29 +109,6 @@ class Migration(migrations.Migration):
                     "place",
                     models.CharField(
                         blank=True, max_length=300, verbose_name="Place of calibration"
-                    ),
-                ),
-                (
-                    "decision_rule",
-                    models.CharField(
-                        blank=True,
-                        choices=[
-                            ("simple", "Simple acceptance"),
-                            ("guard-band", "ILAC G8 guard band (w = U)"),
-                            ("jjf-1094", "JJF 1094"),
-                        ],
-                        help_text="Only where the client agreed one. Otherwise no pass or fail is printed.",
-                        max_length=12,
-                        verbose_name="Decision rule",
-                    ),
-                ),
-                (
-                    "agreed_interval_months",
-                    models.PositiveSmallIntegerField(
-                        blank=True,
-                        help_text="Only where the client agreed to its being printed.",
-                        null=True,
-                        verbose_name="Agreed interval, months",
                     ),
                 ),
                 (
