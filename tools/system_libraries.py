@@ -6,7 +6,8 @@ import shutil
 import subprocess
 import sys
 
-BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+# The headless shell is the same engine without a window around each page, and much quicker.
+BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 # Without these, Chromium keeps calling home.
 CHROMIUM_FLAGS = [
     "--disable-gpu",
@@ -24,7 +25,7 @@ _MANAGERS = {
         {
             "pango": "libpango-1.0-0 libpangoft2-1.0-0",
             "subset": "libharfbuzz-subset0",
-            "browser": "chromium",
+            "browser": "chromium-headless-shell",
         },
     ),
     "dnf": ("dnf install -y", {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"}),
