@@ -39,7 +39,8 @@ def turnaround(today: datetime.date) -> Turnaround | None:
     groups = rows.values(week=TruncWeek("closed_at"), took=F("day") - since).annotate(
         count=Count("pk"), dated=Count("due_on"), kept=Count("pk", filter=Q(due_on__gte=F("day")))
     )
-    by_week, dated, kept = defaultdict(list), 0, 0
+    by_week: dict[int, list[int]] = defaultdict(list)
+    dated = kept = 0
     for group in groups:
         week = (group["week"].date() - monday).days // 7
         by_week[week] += [group["took"].days] * group["count"]
