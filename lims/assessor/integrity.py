@@ -5,8 +5,9 @@ certificates, so each of those is compared with what the chain says of it.
 """
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from operator import attrgetter
@@ -21,7 +22,7 @@ from lims.core.hashing import canonical_json, sha256
 from lims.core.locking import writing
 from lims.core.models import StoredFile
 from lims.core.triggers import missing_triggers
-from lims.issued import consequences, issuing
+from lims.issued import consequences, issuing, numbering
 from lims.issued.models import Certificate, Revocation
 from lims.jobs import readings, services, signing
 from lims.jobs.models import Attachment, Job, ReadingChange, Signature, SignedContent, State
@@ -185,15 +186,16 @@ def _attachments(moment: Moment) -> Iterator[str]:
 
 
 def _numbers() -> Iterator[str]:
-    taken = defaultdict(set)
-    numbers = Job.objects.exclude(certificate_number="").values_list(
-        "certificate_number", flat=True
-    )
-    for series, _dash, count in (number.rpartition("-") for number in numbers.iterator()):
-        taken[series].add(count)
-    for series, counts in taken.items():
-        for count in sorted({f"{n:05d}" for n in range(1, len(counts) + 1)} - counts):
-            yield _("Certificate number %(number)s is missing.") % {"number": f"{series}-{count}"}
+    numbered = Job.objects.exclude(certificate_number="")
+    numbers = set(numbered.values_list("certificate_number", flat=True).iterator())
+    for skip in map(_details, AuditEntry.objects.filter(action=numbering.SKIPPED.name)):
+        # An entry that cannot be read is reported by the check of the chain.
+        with suppress(AttributeError, ValueError):
+            numbers.update(numbering.numbers_from(skip["first"], skip["last"]))
+    for series, size in Counter(number.rpartition("-")[0] for number in numbers).items():
+        for number in (numbering.number_in(series, count) for count in range(1, size + 1)):
+            if number not in numbers:
+                yield _("Certificate number %(number)s is missing.") % {"number": number}
 
 
 def _files() -> Iterator[str]:

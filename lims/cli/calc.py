@@ -14,6 +14,7 @@ from calibration import Calculation, Finding, RecordError, calculate
 from calibration.core.record_json import LARGEST_RECORD_BYTES, read_record
 from calibration.core.text import Text
 from calibration.registry import get_procedure
+from lims.operations.console import console_language
 
 if TYPE_CHECKING:
     from certificates.assets import Assets
@@ -69,13 +70,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--font", metavar="FILE", action="append", default=[], help="a font for rare characters")
     add("--monte-carlo", metavar="N", type=int, help="check each budget with N trials (JCGM 101)")
     add("--seed", metavar="S", type=int, help="the seed of those trials (default 0)")
-    add("--language", choices=("en", "zh"), default=_locale_language(), help="of the messages")
+    add("--language", choices=("en", "zh"), default=console_language()[:2], help="of the messages")
     return parser
-
-
-def _locale_language() -> str:
-    names = (os.environ.get(name) for name in ("LC_ALL", "LC_MESSAGES", "LANG"))
-    return "zh" if next(filter(None, names), "").startswith("zh") else "en"
 
 
 def _run(options: argparse.Namespace) -> None:

@@ -18,11 +18,12 @@ from lims.core.events import certificate_issued
 from lims.core.files import store
 from lims.core.hashing import canonical_json, sha256
 from lims.core.locking import writing
-from lims.core.models import Counter, StoredFile
+from lims.core.models import StoredFile
 from lims.core.saving import current
 from lims.core.work import GiveUp
 from lims.issued import consequences
 from lims.issued.models import Certificate, Reservation
+from lims.issued.numbering import take_number
 from lims.jobs.models import Job, State
 from lims.jobs.signing import take_step
 from lims.jobs.workflow import Step, content_obstacles
@@ -93,8 +94,7 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
         if content_obstacles(job, None):
             raise GiveUp(Text(_obstacles_in(job, "en"), _obstacles_in(job, "zh-hans")))
         now = timezone.localtime()
-        series = f"{the_laboratory().certificate_prefix}{now.year}"
-        job.certificate_number = f"{series}-{Counter.take(f'certificate {series}'):05d}"
+        job.certificate_number = take_number(now.year)
         job.save()
         token = secrets.token_urlsafe(16)
         snapshot = Snapshot(

@@ -3,6 +3,7 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -13,7 +14,8 @@ from lims.core.forms import ReasonForm, bind, form_page
 from lims.core.lists import Column, Filter, Listing, own_page
 from lims.core.models import Work
 from lims.core.services import retry_work
-from lims.issued import services
+from lims.issued import numbering, services
+from lims.issued.forms import SkipNumbersForm
 from lims.issued.models import Certificate, CertificateQuerySet, Status
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
@@ -95,6 +97,24 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         submit=_("Withdraw"),
         danger=True,
         back=certificate.get_absolute_url(),
+    )
+
+
+@allow(Permission.ADMINISTER)
+def skip_numbers(request: Request) -> HttpResponse:
+    intro = _(
+        "The next certificate is %(number)s. Skip the numbers that were issued before you used "
+        "flowlims, or after the backup that you restored. This cannot be undone."
+    )
+    return form_page(
+        request,
+        bind(request, SkipNumbersForm),
+        lambda values: numbering.skip_numbers(request.user, **values),
+        title=_("Skip numbers"),
+        intro=intro % {"number": numbering.next_number()},
+        submit=_("Skip numbers"),
+        danger=True,
+        back=reverse("laboratory:detail"),
     )
 
 

@@ -116,6 +116,20 @@ def test_a_restored_laboratory_is_the_same_and_goes_on(lab, path, move_to, setti
     assert lab.job(until=State.ISSUED).certificate_number.endswith("-00002")
 
 
+def test_a_number_issued_after_the_backup_is_not_given_out_again(lab, path, move_to, capsys):
+    lab.job(until=State.ISSUED)
+    waiting = lab.job(until=State.VERIFIED)
+    call_command("backup", path)
+    lost = lab.job(until=State.ISSUED).certificate_number
+    move_to("new")
+    call_command("restore", path)
+    assert f"The next certificate is {lost}. If that number" in capsys.readouterr().out
+
+    call_command("skip_numbers", lost, reason="Issued after the backup")
+    assert lab.advance(waiting, State.ISSUED).certificate_number == f"FL{lab.today.year}-00003"
+    call_command("verify_integrity")
+
+
 @needs_postgresql
 @pytest.mark.services
 @pytest.mark.processes

@@ -1,0 +1,85 @@
+"""Certificate numbers. Each is taken by one job, or skipped on record as issued elsewhere."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lims.accounts.models import User
+from lims.audit.log import Action
+from lims.core.access import Permission, require
+from lims.core.errors import Invalid, require_reason
+from lims.core.locking import writing
+from lims.core.models import Counter
+from lims.laboratory.models import Laboratory, the_laboratory
+
+SKIPPED = Action("laboratory.numbers_skipped", _("Certificate numbers skipped"))
+
+
+def number_in(series: str, count: int) -> str:
+    return f"{series}-{count:05d}"
+
+
+def numbers_from(first: str, last: str) -> Iterator[str]:
+    series, _dash, start = first.rpartition("-")
+    return (number_in(series, n) for n in range(int(start), int(last.rpartition("-")[2]) + 1))
+
+
+def take_number(year: int) -> str:
+    """Call it inside `writing()`."""
+    series = _series(year)
+    return number_in(series, Counter.take(_counter_name(series)))
+
+
+def next_number() -> str:
+    series = _series(timezone.localdate().year)
+    return number_in(series, _last_count(series) + 1)
+
+
+def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
+    """Go on after `last`, which was issued since a backup was made, or before flowlims was used.
+
+    An actor of None is the command line.
+    """
+    if actor is not None:
+        require(actor, Permission.ADMINISTER)
+    require_reason(reason)
+    with writing():
+        series, first = _series(timezone.localdate().year), next_number()
+        count = _count_of(last, series)
+        if count <= _last_count(series):
+            message = _("That number is behind: the next one is already %(number)s.")
+            raise Invalid(message % {"number": first}, field="last")
+        Counter(_counter_name(series), count).save()
+        laboratory = the_laboratory()
+        last = number_in(series, count)
+        SKIPPED.record(
+            actor, laboratory, name=f"{first} – {last}", first=first, last=last, reason=reason
+        )
+    return laboratory
+
+
+def _count_of(number: str, series: str) -> int:
+    def plain(text: str) -> str:
+        return unicodedata.normalize("NFKC", text).strip().casefold()
+
+    found = re.fullmatch(rf"{re.escape(plain(series))}-([0-9]{{1,5}})", plain(number))
+    if found is None:
+        message = _("Give a number with this year's prefix, such as %(number)s.")
+        raise Invalid(message % {"number": number_in(series, 123)}, field="last")
+    return int(found[1])
+
+
+def _series(year: int) -> str:
+    return f"{the_laboratory().certificate_prefix}{year}"
+
+
+def _counter_name(series: str) -> str:
+    return f"certificate {series}"
+
+
+def _last_count(series: str) -> int:
+    counter = Counter.objects.filter(series=_counter_name(series)).first()
+    return counter.last if counter else 0
