@@ -79,6 +79,7 @@ class Plot(Frozen):
     y_label: Text
     series: list[Series]
     log_x: bool = False
+    y_from_zero: bool = False
     x_ticks: list[tuple[float, str]] | None = None
 
 

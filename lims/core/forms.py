@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from django import forms
 from django.contrib import messages
-from django.db.models import QuerySet
+from django.db.models import BLANK_CHOICE_DASH, QuerySet
 from django.forms.renderers import DjangoTemplates
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -16,6 +16,7 @@ from lims.core.errors import Message, NotPermitted, Refusal
 from lims.core.search import search
 
 _OPTIONS_SHOWN = 30
+_DASHES, _NOTHING = BLANK_CHOICE_DASH[0][1], "—"
 
 
 class Page(Protocol):
@@ -34,6 +35,10 @@ class StyledField(forms.BoundField):
             widget.input_type, widget.format = "date", "%Y-%m-%d"
         if isinstance(widget, forms.Textarea):
             attrs["rows"] = 3
+        if type(widget) is forms.Select:
+            widget.choices = [
+                (key, _NOTHING if label == _DASHES else label) for key, label in widget.choices
+            ]
         return super().as_widget(widget, attrs, only_initial)
 
     @property
@@ -71,7 +76,7 @@ class Picker(forms.Select):
         rows = all_choices.queryset
         chosen = list(rows.filter(pk=value)) if str(value).isdecimal() else []
         offered = dict.fromkeys([*chosen, *rows.order_by("-pk")[:_OPTIONS_SHOWN]])
-        self.choices = [("", "—"), *((row.pk, str(row)) for row in offered)]
+        self.choices = [("", _NOTHING), *((row.pk, str(row)) for row in offered)]
         context = super().get_context(name, value, attrs)
         self.choices = all_choices
         return {**context, "route": self.route}

@@ -23,6 +23,8 @@ from lims.core.files import XLSX
 from lims.core.search import search
 
 PAGE_SIZE = 50
+# Cells this short stay on one line: browsers break at any hyphen or Chinese character.
+_LONGEST_WORD, _LONGEST_NUMBER = 8, 16
 
 
 @dataclass(frozen=True)
@@ -159,8 +161,11 @@ def _header(column: Column, order: str) -> dict[str, Any]:
 
 
 def _cell(column: Column, row: Any) -> dict[str, Any]:
+    value = column.of(row)
     return {
-        "value": column.of(row),
+        "value": value,
+        "is_unbroken": isinstance(value, datetime.date)
+        or len(str(value)) <= (_LONGEST_NUMBER if column.link else _LONGEST_WORD),
         "link": column.link and column.link(row),
         "tone": column.tone and column.tone(row),
         "numeric": column.numeric,

@@ -60,6 +60,7 @@ def _plot(monday: datetime.date, by_week: dict[int, list[int]]) -> Plot:
         x_label=Text("Week of issue", "签发周"),
         y_label=Text("Median, days", "中位数，天"),
         series=[Series(style="points-and-line", x=[*weeks], y=medians)],
+        y_from_zero=True,
         x_ticks=[
             (week, f"{monday + datetime.timedelta(weeks=week):%m-%d}") for week in range(WEEKS)
         ],

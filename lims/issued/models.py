@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.snapshot import Snapshot
 from lims.accounts.models import User
 from lims.clients.models import Client
+from lims.core.errors import Message
 from lims.core.models import AppendOnly, Searchable, StoredFile
 from lims.instruments.models import Instrument
 from lims.jobs.models import Job
@@ -105,6 +106,11 @@ class Certificate(AppendOnly, Searchable):
     @property
     def tone(self) -> str:
         return {Status.VALID: "success", Status.WITHDRAWN: "danger"}.get(self.status, "warning")
+
+    @property
+    def date_label(self) -> Message:
+        is_calibration = self.kind == self.Kind.CALIBRATION
+        return _("Date of calibration") if is_calibration else _("Date of verification")
 
     @property
     def has_expired(self) -> bool:

@@ -9,6 +9,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from calibration.core.findings import Finding
 from calibration.core.procedure import Procedure
@@ -94,7 +95,7 @@ class Job(Registered, AgreedTerms):
         User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Assigned to")
     )
     received_on = models.DateField(_("Date received"), null=True, blank=True)
-    due_on = models.DateField(_("Due"), null=True, blank=True)
+    due_on = models.DateField(pgettext_lazy("work", "Due"), null=True, blank=True)
     calibrated_on = models.DateField(_("Date of calibration"), null=True, blank=True)
     place = models.CharField(_("Place of calibration"), max_length=300, blank=True)
     justification = models.TextField(_("Justification of deviations"), max_length=2000, blank=True)

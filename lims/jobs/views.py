@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.debug import sensitive_post_parameters
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -55,7 +56,12 @@ def job_list(request: Request) -> HttpResponseBase:
             Column(_("Client"), "client"),
             Column(_("Procedure"), "get_procedure_display"),
             Column(_("Assigned to"), "assignee"),
-            Column(_("Due"), "due_on", sort="due_on", tone=lambda job: "danger" * job.is_overdue),
+            Column(
+                pgettext("work", "Due"),
+                "due_on",
+                sort="due_on",
+                tone=lambda job: "danger" * job.is_overdue,
+            ),
             Column(_("State"), "get_state_display", sort="state", tone=lambda job: job.tone),
         ],
         filters=[

@@ -53,7 +53,7 @@ class Order(Registered, AgreedTerms):
         Contact, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Contact")
     )
     received_on = models.DateField(_("Date received"), default=timezone.localdate)
-    due_on = models.DateField(_("Due"), null=True, blank=True)
+    due_on = models.DateField(pgettext_lazy("work", "Due"), null=True, blank=True)
     notes = models.TextField(
         _("Notes"), max_length=2000, blank=True, help_text=_("They are printed on the receipt.")
     )

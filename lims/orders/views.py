@@ -8,6 +8,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from lims.core.access import Permission, Request, allow
 from lims.core.files import PDF, send_bytes
@@ -44,7 +45,12 @@ def order_list(request: Request) -> HttpResponseBase:
             Column(_("Client"), "client"),
             Column(_("Instruments"), "size", numeric=True),
             Column(_("Date received"), "received_on", sort="received_on"),
-            Column(_("Due"), "due_on", sort="due_on", tone=lambda row: "danger" * row.is_overdue),
+            Column(
+                pgettext("work", "Due"),
+                "due_on",
+                sort="due_on",
+                tone=lambda row: "danger" * row.is_overdue,
+            ),
             Column(_("State"), "stage.label", tone=lambda row: row.tone),
         ],
         filters=[

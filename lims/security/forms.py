@@ -42,7 +42,11 @@ class IdentityForm(CodeForm):
 
 
 class ChangePasswordForm(NewPasswordForm, IdentityForm):
-    pass
+    field_order = ["new_password", "repeated", "password", "code"]
+
+    def __init__(self, user: User, **options: Any) -> None:
+        super().__init__(user, **options)
+        self.fields["password"].label = _("Present password")
 
 
 class ForgottenForm(forms.Form):
