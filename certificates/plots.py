@@ -127,7 +127,9 @@ def _frame(plot: Plot, points: Sequence[_Point], label_lines: int) -> _Frame:
     if given:
         x_axis = dataclasses.replace(x_axis, ticks=sorted(given))
     heights = [point.y + side * point.bar for point in points for side in (-1, 1)]
-    y_axis = linear_axis([0.0, *heights] if plot.y_from_zero else heights)
+    if plot.y_from_zero:
+        heights += [0.0] if any(heights) else [1.0]
+    y_axis = linear_axis(heights)
     numbers = max(width_in_em(label) for _, label in y_axis.ticks) * _FONT
     return _Frame(x_axis, y_axis, left=math.ceil(label_lines * _LINE + numbers + 14))
 

@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from django.core.management.commands import flush
 from django.test import Client
@@ -20,6 +22,12 @@ def pytest_collection_modifyitems(items):
             item.fixturenames
         ) or item.get_closest_marker("django_db"):
             item.add_marker("database")
+
+
+def pytest_collection_finish():
+    # Otherwise every full garbage collection searches all the libraries and all the tests.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

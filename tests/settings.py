@@ -25,6 +25,7 @@ if "sqlite" in _database["ENGINE"]:
     _database["OPTIONS"]["init_command"] = "PRAGMA journal_mode=WAL; PRAGMA synchronous=OFF"
 else:
     _database["TEST"] = {"NAME": f"test_flowlims_{os.getpid()}"}
+    _database["OPTIONS"]["options"] += " -c synchronous_commit=off"
 
 LANGUAGE_CODE = "en"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -5,6 +5,7 @@ from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from lims.clients import services
@@ -47,7 +48,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 @allow(Permission.EDIT)
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
-    client = get_object_or_404(Client, pk=pk) if pk else Client()
+    client = get_object_or_404(Client, pk=pk) if pk else Client(language=get_language())
     return form_page(
         request,
         bind(request, ClientForm, instance=client),

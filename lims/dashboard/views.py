@@ -30,7 +30,7 @@ def home(request: Request) -> HttpResponse:
         "title": _("My work"),
         "today": today,
         "steps": steps,
-        "next_step": next((step for step in steps if not step.is_done), None),
+        "next_step": next((step for step in steps if step.may_take and not step.is_done), None),
         "queues": waiting_for(request.user),
         "ready": _first(_to_hand_back(request.user)),
         "overdue": overdue_jobs(),

@@ -17,7 +17,7 @@ from lims.accounts.models import User
 from lims.clients.models import Client
 from lims.core.files import store
 from lims.core.locking import writing
-from lims.core.models import Work
+from lims.core.models import StoredFile, Work
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD, DemoLab
 from lims.issued.tasks import issue
@@ -49,7 +49,8 @@ def populate() -> None:
     # One transaction: a start that is interrupted leaves no half of a laboratory.
     with writing():
         lab = DemoLab()
-        _seal(lab)
+        seals = {"seal": _seal("校准"), "verification_seal": _seal("检定")}
+        update_laboratory(lab.users["administrator"], seals)
         clients = [
             lab.client(name, name_en=name_en, language=language, address_en="8 Riverside Road")
             for name, name_en, language in _CLIENTS
@@ -73,16 +74,16 @@ def logins() -> str:
     return f"Log in as {', '.join(user.username for user in people)}.\nThe password is {PASSWORD}"
 
 
-def _seal(lab: DemoLab) -> None:
+def _seal(purpose: str) -> StoredFile:
     picture, red = Image.new("RGBA", (400, 400)), (200, 30, 30)
     pen = ImageDraw.Draw(picture)
     pen.ellipse((8, 8, 392, 392), outline=red, width=14)
-    for text, height, size in (("示范", 115, 84), ("校准专用章", 210, 62), ("DEMO", 300, 52)):
+    for text, height, size in (("示范", 115, 84), (f"{purpose}专用章", 210, 62), ("DEMO", 300, 52)):
         font = ImageFont.truetype(str(pylopdf_fonts_zh_cn.serif_path()), size)
         pen.text((200, height), text, red, font, anchor="mm")
     file = io.BytesIO()
     picture.save(file, "PNG")
-    update_laboratory(lab.users["administrator"], {"seal": store(file.getvalue(), "seal.png")})
+    return store(file.getvalue(), "seal.png")
 
 
 def _four_years_of_one_meter(lab: DemoLab, client: Client) -> None:

@@ -19,6 +19,7 @@ from lims.entry.state import record_state, standards_for, storage_key
 from lims.entry.words import form_words, job_words
 from lims.jobs.models import Job
 from lims.laboratory.documents import report_pdf
+from lims.laboratory.models import the_laboratory
 
 _PLAN = Text("Plan for the site", "现场校准方案")
 
@@ -36,6 +37,7 @@ def page(request: Request, pk: int) -> HttpResponse:
         "words": form_words() | job_words(),
         "typist": request.user.pk,
         "storageKey": storage_key(request.user, job),
+        "laboratory": {"address": the_laboratory().address, "timeZone": settings.TIME_ZONE},
         "largestUpload": settings.LARGEST_UPLOAD_BYTES,
         "addresses": {
             **{name: reverse(f"entry:{name}", args=[pk]) for name in routes},

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 
 from lims.core.forms import Picker
@@ -23,3 +25,8 @@ class InstrumentForm(forms.ModelForm):
             "is_retired",
         ]
         widgets = {"client": Picker("clients:options")}
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        if self.instance.pk is None:
+            self.fields.pop("is_retired", None)

@@ -79,7 +79,7 @@ def gather_inputs(job: Job) -> Inputs:
 def parties(job: Job) -> dict[str, Any]:
     client, instrument = job.client, job.instrument
     return {
-        "laboratory": letterhead(the_laboratory()),
+        "laboratory": letterhead(the_laboratory(), verifies=job.declaration.kind == "verification"),
         "client": snapshot.Client(
             name=bilingual(client.name, client.name_en),
             address=bilingual(client.address, client.address_en),

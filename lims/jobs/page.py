@@ -5,11 +5,15 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from calibration.core.findings import Finding
+from calibration.core.outline import Node
 from calibration.core.statements import Statement, statements
+from calibration.core.text import Text
 from calibration.engine import BEFORE
 from calibration.layout import DECISIONS, budget_blocks
 from certificates.snapshot import Content
 from lims.core.access import Request
+from lims.core.language import local
 from lims.jobs.evaluation import current_evaluation
 from lims.jobs.forms import JustificationForm, SignForm
 from lims.jobs.inputs import parties
@@ -79,12 +83,20 @@ def _findings(job: Job, evaluation: Evaluation | None) -> dict[str, list[Any]]:
     found = evaluation.findings if evaluation else []
     return {
         severity: [
-            (job.declaration.outline.locate(each.path), each)
+            (_place_of(each, job.declaration.outline), each)
             for each in found
             if each.severity == severity
         ]
         for severity in _SEVERITIES
     }
+
+
+def _place_of(finding: Finding, root: Node) -> Text:
+    """Without the field's own label where the finding's text gives it."""
+    parent, _dot, key = finding.path.rpartition(".")
+    field = None if key.isdecimal() else root.find(finding.path)
+    is_named = field is not None and local(field.label).lower() in local(finding.text).lower()
+    return root.locate(parent if is_named and parent else finding.path)
 
 
 def _budgets(content: Content) -> list[dict[str, Any]]:

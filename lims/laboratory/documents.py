@@ -13,8 +13,10 @@ from lims.core.models import StoredFile
 from lims.laboratory.models import Laboratory, the_laboratory
 
 
-def letterhead(laboratory: Laboratory) -> snapshot.Laboratory:
+def letterhead(laboratory: Laboratory, *, verifies: bool = False) -> snapshot.Laboratory:
     pictures = {name: getattr(laboratory, name) for name in ("logo", "seal", "accreditation_mark")}
+    if verifies and laboratory.verification_seal:
+        pictures["seal"] = laboratory.verification_seal
     return snapshot.Laboratory(
         name=bilingual(laboratory.name, laboratory.name_en),
         address=bilingual(laboratory.address, laboratory.address_en),

@@ -8,7 +8,7 @@ from lims.accounts.forms import NewPasswordForm, password_field
 from lims.laboratory.models import Laboratory
 from lims.laboratory.services import setup_code
 
-PICTURES = ("logo", "seal", "accreditation_mark")
+PICTURES = ("logo", "seal", "verification_seal", "accreditation_mark")
 
 
 class FirstRunForm(NewPasswordForm, forms.ModelForm):
@@ -38,6 +38,11 @@ class LaboratoryForm(forms.ModelForm):
     logo_file = forms.FileField(label=_("Logo"), required=False, help_text=_("PNG or JPEG."))
     seal_file = forms.FileField(
         label=_("Seal"), required=False, help_text=_("Best as a PNG with a clear background.")
+    )
+    verification_seal_file = forms.FileField(
+        label=_("Seal for verifications"),
+        required=False,
+        help_text=_("Without one, verifications take the other seal."),
     )
     accreditation_mark_file = forms.FileField(
         label=_("Accreditation mark"),

@@ -46,6 +46,7 @@ class Laboratory(models.Model):
     )
     logo = _file(_("Logo"))
     seal = _file(_("Seal"))
+    verification_seal = _file(_("Seal for verifications"))
     accreditation_mark = _file(_("Accreditation mark"))
     seal_key = _file(_("Sealing key"))
     fonts = models.ManyToManyField(StoredFile, blank=True, related_name="+")

@@ -8,7 +8,7 @@ from calibration.core.record_json import read_record
 from calibration.drafts import to_draft
 from lims.jobs.models import Job
 from lims.standards.models import Standard
-from tests.browser.entering import enter, enter_record, open_entry
+from tests.browser.entering import enter_record, open_entry
 from tests.browser.steps import download, pdf_text
 from tests.calibration.agreement import RECORDS
 
@@ -36,6 +36,7 @@ CHINESE = {
     "Add a client": "添加客户",
     "Add an instrument": "添加器具",
     "Receive an order": "受理委托",
+    "Today, at the laboratory": "今天，在本实验室",
     "All saved": "已全部保存",
     "Your password": "您的密码",
     "Sign as calibrator": "校准员签字",
@@ -115,10 +116,11 @@ def test_an_empty_laboratory_reaches_its_first_certificate(visit, settings, tmp_
     record["environment"] = {"temperature_c": "20.4", "humidity_percent": "56"}
     record["equipment"] = {each.serial: {"standard": each.pk} for each in Standard.objects.all()}
     open_entry(page, job)
-    enter(page, "identity.calibrated_on", today)
-    enter(page, "identity.place", say("1 Trial Road"))
+    page.get_by_role("button", name=say("Today, at the laboratory")).click()
     enter_record(page, job, to_draft(job.declaration.outline, record))
     expect(page.locator("#status")).to_have_text(say("All saved"))
+    job.refresh_from_db()
+    assert (job.calibrated_on.isoformat(), job.place) == (today, say("1 Trial Road"))
 
     for role in SIGNERS:
         page = visit(role, PASSWORD, locale=locale)

@@ -14,6 +14,12 @@ from lims.jobs.models import State
 from lims.orders import services
 from lims.orders.models import Order, OrderItem, Stage
 
+_ITEMS = (
+    OrderItem.objects.select_related("job", "amendment")
+    .only(*(field.name for field in OrderItem._meta.fields), "job__state", "amendment__state")
+    .order_by("pk")
+)
+
 
 class OrderItemSerializer(Entry):
     instrument = Reference(Instrument)
@@ -61,9 +67,7 @@ class OrderFilters(RegisterFilters, ByClient):
 
 class Orders(Register):
     reads, writes = Scope.ORDERS_READ, Scope.ORDERS_WRITE
-    queryset = Order.objects.with_stage().prefetch_related(
-        Prefetch("items", OrderItem.objects.for_lists())
-    )
+    queryset = Order.objects.with_stage().prefetch_related(Prefetch("items", _ITEMS))
     serializer_class = OrderSerializer
     filters = OrderFilters
 

@@ -40,6 +40,16 @@ def test_approval_issues_one_sealed_certificate_that_later_edits_leave_alone(lab
     assert Certificate.objects.get().snapshot.content.client.name.zh == job.client.name
 
 
+def test_an_issue_that_is_put_off_can_be_started_at_once(lab, as_user, quick_documents):
+    job, approver = lab.job(until=State.APPROVED), as_user("approver")
+    Work.objects.filter(key=issue.key(job_id=job.pk)).update(due_at=job.updated_at + timedelta(9))
+    run_due_work()
+    assert "Issue it now" in approver.get(job.get_absolute_url()).text
+    approver.post(reverse("issued:retry", args=[job.pk]))
+    run_due_work()
+    assert "Download the certificate" in approver.get(job.get_absolute_url()).text
+
+
 def test_sql_cannot_alter_a_certificate_a_signature_or_the_audit_log(lab, quick_documents):
     lab.job(until=State.ISSUED)
     attempts = [

@@ -4,9 +4,12 @@ import pytest
 
 from calibration.registry import get_procedure
 from lims.core.errors import Refusal
+from lims.core.files import store
 from lims.issued.services import withdraw_certificate
+from lims.jobs.evaluation import current_evaluation
 from lims.jobs.models import State
 from lims.jobs.readings import Change, change_readings
+from lims.laboratory.services import update_laboratory
 from lims.standards.models import Standard, Status
 from lims.standards.services import save_standard
 from tests.browser.steps import pdf_text
@@ -32,6 +35,17 @@ def job_on(lab, facility):
     old = job.record["equipment"]["reference_flow"]["standard"]
     change = Change(path, old, str(facility.pk), "Our own rig")
     return change_readings(lab.users["calibrator"], job, [change]).job
+
+
+def test_a_verification_takes_its_own_seal_where_the_laboratory_has_one(lab):
+    def seal_on(procedure):
+        return current_evaluation(lab.job(procedure)).content.laboratory.seal
+
+    ordinary, own = store(b"ordinary", "seal.png"), store(b"own", "seal.png")
+    update_laboratory(lab.users["administrator"], {"seal": ordinary})
+    assert seal_on(FACILITY) == ordinary.sha256
+    update_laboratory(lab.users["administrator"], {"verification_seal": own})
+    assert (seal_on(FACILITY), seal_on("averaging-pitot")) == (own.sha256, ordinary.sha256)
 
 
 def test_a_pass_becomes_the_standards_traceability_until_it_is_withdrawn(lab, facility):

@@ -2,6 +2,7 @@ import re
 
 from django.urls import reverse
 
+from calibration.registry import get_procedure
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD
 from lims.jobs.models import Job, State
@@ -96,3 +97,10 @@ def test_the_draft_certificate_is_marked_as_one(lab, as_user):
     text = pdf_text(as_user("verifier").get(address).content)
     assert "DRAFT" in text.upper()
     assert "0.6520" in text
+
+
+def test_a_finding_names_its_field_once(lab, as_user):
+    record = get_procedure("averaging-pitot").example()
+    del record["checks"]
+    page = as_user("verifier").get(lab.job(record=record).get_absolute_url()).text
+    assert "<b>Checks</b> · Not recorded: Circulation flow." in page

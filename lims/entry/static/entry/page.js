@@ -31,6 +31,14 @@ function showAll() {
   showOverview(form);
   show();
   if (byId("propose")) byId("propose").hidden = Boolean(sheet.locked);
+  byId("here-and-now").hidden = Boolean(sheet.locked) || !blankParticulars().length;
+}
+
+/** The day is read here, since a page kept for offline use outlives the one it was made on. */
+function blankParticulars() {
+  const { address, timeZone } = setup.laboratory;
+  const isoToday = new Date().toLocaleDateString("sv", { timeZone });
+  return [["identity.calibrated_on", isoToday], ["identity.place", address]].filter(([path]) => !form.value(path));
 }
 
 async function propose() {
@@ -61,6 +69,8 @@ async function leave(event) {
 
 form.figures("", byId("overall"));
 sheet.addEventListener("change", showAll);
+form.anchorOf("identity").element.querySelector(".block-head").append(byId("here-and-now"));
+byId("here-and-now").addEventListener("click", () => sheet.commit(blankParticulars()));
 byId("propose")?.addEventListener("click", propose);
 for (const link of document.querySelectorAll("[data-after-saving], .page-actions a")) link.addEventListener("click", leave);
 addEventListener("beforeunload", (event) => sheet.outbox.isFragile && event.preventDefault());
