@@ -67,6 +67,7 @@ def run() -> Iterator[Measurement]:
         yield _memory("CSV export of every instrument", small, large, "export", "csv")
         yield _memory("XLSX export of every instrument", small, large, "export", "xlsx")
         yield _memory("Recall run", small, large, "recall")
+        yield _memory("Backup", small, large, "backup")
 
 
 def _p95(samples: list[float]) -> float:

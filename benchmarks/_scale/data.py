@@ -1,7 +1,8 @@
 """Ten years of an invented institute, written straight into the tables.
 
-Every instrument has one job with ten readings. One job in a hundred is open, and the others have
-certificates. The customer's company owns one instrument in fifty, so its share grows too.
+Every instrument has one job with ten readings and three audit entries. One job in a hundred is
+open, and the others have certificates. The customer's company owns one instrument in fifty, so
+its share grows too.
 """
 
 import datetime
@@ -55,6 +56,7 @@ def build(size: int) -> DemoLab:
         )
         _fill_orders(lab, chance, template, made, size)
     _readings(lab, template.job_id)
+    _audit_entries(lab, template.job_id)
     for _ in range(TYPISTS):
         lab.job()
     with connection.cursor() as cursor:
@@ -162,5 +164,21 @@ def _readings(lab: DemoLab, after_job: int) -> None:
             "(job_id, revision, path, old, new, reason, source, user_id, entered_at, received_at) "
             "SELECT id, 1, 'points.0.runs.' || run || '.dp_kpa', '', '7.30', '', 'typed', %s, "
             "now(), now() FROM jobs_job, generate_series(0, 9) AS run WHERE id > %s",
+            [lab.users["calibrator"].pk, after_job],
+        )
+
+
+def _audit_entries(lab: DemoLab, after_job: int) -> None:
+    """Their hashes form no chain, which no page notices."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "INSERT INTO audit_auditentry (sequence, at, actor_id, actor_name, action, "
+            "subject_type, subject_id, subject_name, details_json, previous_hash, hash, "
+            "search_text) "
+            "SELECT (SELECT max(sequence) FROM audit_auditentry) "
+            "+ row_number() OVER (ORDER BY id), "
+            "received_on, %s, 'Signer', action, 'jobs.job', id, number, '{}', '', '', search_text "
+            "FROM jobs_job, unnest('{job.calibrated,job.verified,job.approved}'::text[]) AS action "
+            "WHERE id > %s",
             [lab.users["calibrator"].pk, after_job],
         )

@@ -10,6 +10,7 @@ import django
 os.environ["DJANGO_SETTINGS_MODULE"] = "lims.settings"
 django.setup()
 
+from django.conf import settings  # noqa: E402
 from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
 from django.test import Client  # noqa: E402
@@ -75,6 +76,12 @@ def recall() -> int:
     queue_reminders(the_schedule(), timezone.localdate())
     Work.objects.all().delete()
     return Mail.objects.count()
+
+
+def backup() -> int:
+    from lims.operations.backups.saving import back_up
+
+    return back_up(settings.DATA_DIR / "backup.tar.gz").rows
 
 
 def approve(count: str) -> list[int]:

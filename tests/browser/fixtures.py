@@ -4,6 +4,8 @@ import pytest
 
 from tools.system_libraries import CHROMIUM_FLAGS, browser_path
 
+DEFAULTS = {"locale": "en", "viewport": {"width": 1360, "height": 900}, "reduced_motion": "reduce"}
+
 
 @pytest.fixture(scope="module")
 def chromium():
@@ -38,8 +40,7 @@ def visit(chromium, live_server, settings):
             faults.append(message.text)
 
     def open_page(username=None, password=PASSWORD, **options):
-        defaults = {"locale": "en", "viewport": {"width": 1360, "height": 900}}
-        contexts.append(chromium.new_context(base_url=live_server.url, **defaults | options))
+        contexts.append(chromium.new_context(base_url=live_server.url, **DEFAULTS | options))
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", note_policy_breach)

@@ -52,7 +52,13 @@ def test_keys_move_as_in_a_spreadsheet_and_digits_are_kept(lab, visit):
     expect(cell(page, "remarks")).to_be_focused()
 
     runs = {path: value for path, value in saved_values(page, job).items() if RUNS in path}
-    assert list(runs.values()) == ["284.20", "7.30", "283.5", "7.310", "7.4"]
+    assert runs == {
+        f"{RUNS}.0.reference_flow_m3h": "284.20",
+        f"{RUNS}.0.dp_kpa": "7.30",
+        f"{RUNS}.1.reference_flow_m3h": "283.5",
+        f"{RUNS}.1.dp_kpa": "7.310",
+        f"{RUNS}.5.dp_kpa": "7.4",
+    }
     assert not job.changes.exclude(old="").exists()
 
 

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from django.apps import apps
 from django.contrib.sessions.models import Session
+from django.core.files.base import ContentFile
+from django.core.files.storage import Storage, default_storage
 from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
@@ -128,6 +130,39 @@ def test_a_number_issued_after_the_backup_is_not_given_out_again(lab, path, move
     call_command("skip_numbers", lost, reason="Issued after the backup")
     assert lab.advance(waiting, State.ISSUED).certificate_number == f"FL{lab.today.year}-00003"
     call_command("verify_integrity")
+
+
+class ObjectStore(Storage):
+    """Like S3, it has no paths, directories or renaming."""
+
+    def __init__(self):
+        self.objects = {}
+
+    def _open(self, name, mode):
+        if name not in self.objects:
+            raise FileNotFoundError(name)
+        return ContentFile(self.objects[name])
+
+    def _save(self, name, content):
+        self.objects[name] = content.read()
+        return name
+
+    def exists(self, name):
+        return name in self.objects
+
+
+def test_files_move_to_a_storage_that_is_no_file_system(lab, path, move_to, settings):
+    pdf = lab.job(until=State.ISSUED).certificate.pdf.read()
+    call_command("backup", path)
+    directory = move_to("new")
+    settings.STORAGES = {**settings.STORAGES, "default": {"BACKEND": f"{__name__}.ObjectStore"}}
+    call_command("restore", path)
+    later = lab.job(until=State.ISSUED).certificate.pdf.read()
+    call_command("backup", path)
+
+    assert {pdf, later} <= set(default_storage.objects.values())
+    assert {pdf, later} <= {member.content for member in archive.read_archive(path)}
+    assert not (directory / "files").exists()
 
 
 @needs_postgresql
