@@ -16,7 +16,7 @@ from benchmarks._scale.site import Site, new_site
 from benchmarks.measuring import Measurement
 
 _SIZES = (10_000, 100_000)
-_SAMPLES = 80
+_SAMPLES = 150
 _WARM_UP = 5
 _LOAD_SECONDS = 60
 _CSRF = "b" * 32

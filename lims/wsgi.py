@@ -12,3 +12,5 @@ application = get_wsgi_application()
 import_module(settings.ROOT_URLCONF)
 gc.collect()
 gc.freeze()
+# More than a page makes, so that its rows are swept young and do not pile up for one long pause.
+gc.set_threshold(10_000)

@@ -37,6 +37,8 @@ class Site(Installation):
     def serve_with_gunicorn(self) -> None:
         with socket.create_server(("127.0.0.1", 0)) as listener:
             self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+            # gunicorn sets this too, but a connection made while it starts would lose 40 ms a page.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             descriptor = listener.fileno()
             self.start(*command_of("web"), f"--bind=fd://{descriptor}", pass_fds=[descriptor])
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Case, Exists, OuterRef, Q, Value, When
+from django.db.models import Case, Count, Exists, OuterRef, Q, Subquery, Value, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -34,6 +34,11 @@ class OrderQuerySet(models.QuerySet["Order"]):
             default=Value(Stage.RETURNED.value),
         )
         return self.annotate(stage_code=stage)
+
+    def with_size(self) -> "OrderQuerySet":
+        """A subquery, so that only the orders on the page are counted."""
+        items = OrderItem.objects.filter(order=OuterRef("pk")).values("order")
+        return self.annotate(size=Subquery(items.annotate(size=Count("pk")).values("size")))
 
     def at_stage(self, stage: str) -> "OrderQuerySet":
         """After `with_stage`. Unfinished orders are found by index, not by staging every order."""

@@ -1,7 +1,7 @@
 from functools import partial
 from typing import Any
 
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -35,11 +35,9 @@ def _with_jobs(rows: QuerySet[Order], query: str) -> QuerySet[Order]:
 
 @allow(Permission.VIEW)
 def order_list(request: Request) -> HttpResponseBase:
-    items = OrderItem.objects.filter(order=OuterRef("pk")).values("order")
-    size = Subquery(items.annotate(size=Count("pk")).values("size"))
     return Listing(
         title=_("Orders"),
-        rows=Order.objects.with_stage().select_related("client").annotate(size=size),
+        rows=Order.objects.with_stage().with_size().select_related("client"),
         columns=[
             Column(_("Order"), "number", sort="number", link=own_page),
             Column(_("Client"), "client"),

@@ -3,7 +3,7 @@
 from typing import Any, TypeVar
 
 from django.contrib import messages
-from django.db.models import Count, Min, Model, QuerySet
+from django.db.models import Min, Model, QuerySet
 from django.http import FileResponse, Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -89,7 +89,7 @@ def order_list(request: Request) -> HttpResponseBase:
     scope = scope_of(request.user)
     return Listing(
         title=_("Orders"),
-        rows=scope.orders.annotate(size=Count("items")),
+        rows=scope.orders.with_size(),
         columns=[
             Column(_("Order"), "number", sort="number", link=_page_of("order")),
             Column(_("Instruments"), "size", numeric=True),
