@@ -90,12 +90,18 @@ def _calculate_once(procedure: Procedure[Any], data: Any, options: Options) -> C
     return Calculation(procedure, record, result, sheet.budgets)
 
 
-def _all_finite(value: Any) -> bool:
-    if isinstance(value, float):
-        return math.isfinite(value)
-    if isinstance(value, dict):
-        return all(map(_all_finite, value.values()))
-    return not isinstance(value, list) or all(map(_all_finite, value))
+def _all_finite(figures: Result) -> bool:
+    """A budget's lines are most of a result, and have checked their own figures."""
+    values: list[Any] = [figures]
+    for value in values:
+        if isinstance(value, float):
+            if not math.isfinite(value):
+                return False
+        elif isinstance(value, list):
+            values += value
+        elif isinstance(value, dict) and "share_percent" not in value:
+            values += value.values()
+    return True
 
 
 def _moved_before(finding: Finding) -> Finding:

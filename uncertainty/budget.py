@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +16,7 @@ Model = Callable[..., Any]
 Correlations = Mapping[tuple[str, str], float]
 
 
-@dataclass(frozen=True)
-class Contribution:
+class Contribution(NamedTuple):
     input: Input
     component: Component
     sensitivity: float
@@ -51,7 +50,7 @@ class Budget:
         estimated = [
             part
             for part in self.contributions
-            if part.standard_uncertainty and math.isfinite(part.component.degrees_of_freedom)
+            if math.isfinite(part.component.degrees_of_freedom) and part.standard_uncertainty
         ]
         if any(part.input.name in correlated for part in estimated):
             return math.nan
@@ -77,9 +76,8 @@ def evaluate(
     """
     correlations = dict(correlations or {})
     matrix = correlation_matrix(inputs, correlations)
-    value, slopes = _differentiate(model, inputs)
-    signed = slopes * [each.standard_uncertainty for each in inputs]
-    sensitivities = {each.name: float(slope) for each, slope in zip(inputs, slopes, strict=True)}
+    value, sensitivities = _differentiate(model, inputs)
+    signed = np.array([sensitivities[each.name] * each.standard_uncertainty for each in inputs])
     return Budget(
         model=model,
         inputs=tuple(inputs),
@@ -119,18 +117,18 @@ def step_of(quantity: Input) -> float:
     return max(quantity.standard_uncertainty / 100, abs(quantity.value) * 1e-8) or 1e-8
 
 
-def _differentiate(model: Model, inputs: Sequence[Input]) -> tuple[float, Array]:
-    """Central differences, in one call of the model."""
-    count = len(inputs)
-    estimates = np.array([each.value for each in inputs], dtype=float)
-    steps = np.array([step_of(each) for each in inputs])
-    shifts = np.diag(steps)
-    columns = estimates[:, None] + np.hstack([np.zeros((count, 1)), shifts, -shifts])
-    outputs = np.broadcast_to(
-        model(**{each.name: row for each, row in zip(inputs, columns, strict=True)}),
-        2 * count + 1,
-    )
-    if not np.isfinite(outputs).all():
+def _differentiate(model: Model, inputs: Sequence[Input]) -> tuple[float, dict[str, float]]:
+    """Central differences, in one call of the model: the estimates, then each one up and down."""
+    columns = np.empty((len(inputs), 2 * len(inputs) + 1))
+    arguments, widths = {}, {}
+    for index, (each, row) in enumerate(zip(inputs, columns, strict=True)):
+        step = step_of(each)
+        above, below = each.value + step, each.value - step
+        row.fill(each.value)
+        row[2 * index + 1], row[2 * index + 2] = above, below
+        arguments[each.name], widths[each.name] = row, above - below
+    value, *shifted = outputs = np.full(columns.shape[1], model(**arguments), float).tolist()
+    if not all(map(math.isfinite, outputs)):
         raise FloatingPointError("the model is not finite at the estimates of its inputs")
-    widths = (estimates + steps) - (estimates - steps)
-    return float(outputs[0]), (outputs[1 : count + 1] - outputs[count + 1 :]) / widths
+    differences = zip(widths.items(), shifted[::2], shifted[1::2], strict=True)
+    return value, {name: float((up - down) / width) for (name, width), up, down in differences}

@@ -98,4 +98,4 @@ class Input:
 
     @property
     def standard_uncertainty(self) -> float:
-        return math.hypot(*(component.standard_uncertainty for component in self.components))
+        return math.hypot(*[component.standard_uncertainty for component in self.components])

@@ -1,7 +1,7 @@
 """What a check found, and the error that carries findings when no result exists."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Literal
 
 from calibration.core.text import Text
@@ -29,7 +29,7 @@ class Finding:
         return Text(self.message, self.message_zh)
 
     def as_json(self) -> dict[str, str]:
-        return asdict(self)
+        return dict(vars(self))
 
     def __str__(self) -> str:
         return f"{self.path or 'record'}: {self.message}"

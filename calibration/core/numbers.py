@@ -46,7 +46,7 @@ def read_number(value: object) -> Reading | None:
         return None
     if len(digits) > _LONGEST or not _DECIMAL.fullmatch(digits):
         return None
-    reading = Reading(digits)
+    reading = value if isinstance(value, Reading) else Reading(digits)
     return reading if abs(reading) <= LARGEST else None
 
 

@@ -39,6 +39,8 @@ class Measurand(Frozen):
 class BudgetLine(Frozen):
     """`contribution` is in the model's unit; `contribution_percent` is on the scale of U."""
 
+    model_config = ConfigDict(allow_inf_nan=False)
+
     input: str
     symbol: str
     source: Text

@@ -7,7 +7,6 @@ from typing import Any, NoReturn
 from calibration.core.findings import Finding, RecordError
 from calibration.core.options import Capability, Options
 from calibration.core.statements import (
-    BudgetLine,
     BudgetTable,
     Conformity,
     Measurand,
@@ -25,7 +24,7 @@ from uncertainty import (
     round_result,
     round_significant,
 )
-from uncertainty.budget import Model
+from uncertainty.budget import Contribution, Model
 from uncertainty.decision import decide, probability_outside
 
 COVERAGE_FACTOR = 2
@@ -193,29 +192,31 @@ def _finite(value: float) -> float | None:
 
 def _table(budget: Budget, formula: str, to_percent: float) -> BudgetTable:
     combined = budget.standard_uncertainty
-    lines = [
-        BudgetLine(
-            input=part.input.name,
-            symbol=part.input.symbol or part.input.name,
-            source=part.component.label,  # type: ignore[arg-type]  # pydantic insists on a Text
-            value=part.input.value,
-            unit=part.input.unit,
-            evaluation=part.component.evaluation,
-            distribution=part.component.distribution,
-            standard_uncertainty=part.component.standard_uncertainty,
-            degrees_of_freedom=_finite(part.component.degrees_of_freedom),
-            sensitivity=part.sensitivity,
-            contribution=part.standard_uncertainty,
-            contribution_percent=part.standard_uncertainty * to_percent,
-            share_percent=100 * (part.standard_uncertainty / combined) ** 2 if combined else 0.0,
-        )
-        for part in budget.contributions
-    ]
     return BudgetTable(
         formula=formula,
         value=budget.value,
         to_percent=to_percent,
-        lines=lines,
+        lines=[_line(part, to_percent, combined) for part in budget.contributions],
         combined_standard_uncertainty_percent=combined * to_percent,
         coverage_factor=COVERAGE_FACTOR,
     )
+
+
+def _line(part: Contribution, to_percent: float, combined: float) -> Any:
+    """The fields of a BudgetLine, which its table makes faster than a call for each would."""
+    quantity, component, contribution = part.input, part.component, part.standard_uncertainty
+    return {
+        "input": quantity.name,
+        "symbol": quantity.symbol or quantity.name,
+        "source": component.label,
+        "value": quantity.value,
+        "unit": quantity.unit,
+        "evaluation": component.evaluation,
+        "distribution": component.distribution,
+        "standard_uncertainty": component.standard_uncertainty,
+        "degrees_of_freedom": _finite(component.degrees_of_freedom),
+        "sensitivity": part.sensitivity,
+        "contribution": contribution,
+        "contribution_percent": contribution * to_percent,
+        "share_percent": 100 * (contribution / combined) ** 2 if combined else 0.0,
+    }

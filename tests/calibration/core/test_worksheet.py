@@ -1,7 +1,7 @@
 import pytest
 
 from calibration import Options
-from calibration.core.statements import Measurand
+from calibration.core.statements import BudgetLine, Measurand
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from uncertainty import Component, Input
@@ -113,3 +113,9 @@ def test_nothing_is_decided_without_both_a_rule_and_a_limit():
     assert "conformity" not in state(mpe=0.5)[0].as_json()
     statement, codes = state(decision_rule="simple")
     assert (statement.conformity, codes) == (None, ["no-limit-to-decide-on"])
+
+
+def test_a_budgets_line_refuses_a_figure_that_is_not_finite():
+    fields = dict(state()[0].budget.lines[0])
+    with pytest.raises(ValueError, match="finite number"):
+        BudgetLine(**fields | {"sensitivity": float("nan")})
