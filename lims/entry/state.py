@@ -1,23 +1,28 @@
 """What the entry page is told about its job."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration.core.findings import Finding
 from calibration.core.paths import leaves
+from calibration.core.text import Text
 from calibration.preview import preview
 from lims.accounts.models import User
 from lims.core.language import local
 from lims.entry.form import describe_findings
-from lims.entry.services import particulars_of
+from lims.entry.services import PARTICULARS, particulars_of
 from lims.jobs.equipment import chosen_standards, equip
 from lims.jobs.inputs import options_of, whole_record
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import entered_paths
-from lims.jobs.workflow import Step, obstacles
+from lims.jobs.workflow import AMBIENT, Step, obstacles
 from lims.standards.models import Standard, Status
+
+_NEEDED_FOR_SIGNING = Text("This is needed before signing.", "签字前须填写此项。")
 
 
 def storage_key(user: User, job: Job) -> str:
@@ -47,8 +52,9 @@ def review_state(job: Job) -> dict[str, Any]:
     """The engine's figures and findings for as much of the record as is complete."""
     root, equipped = job.declaration.outline, equip(job)
     seen = preview(job.declaration, whole_record(job, equipped.draft), options_of(job))
-    explained = {problem.path for problem in equipped.problems if problem.path}
-    findings = [*equipped.problems, *(f for f in seen.findings if f.path not in explained)]
+    own = [*equipped.problems, *_needed_for_signing(job, seen.findings)]
+    explained = {problem.path for problem in own if problem.path}
+    findings = [*own, *(f for f in seen.findings if f.path not in explained)]
     return {
         "shown": {
             path: [[local(each["label"]), each["figure"]] for each in figures]
@@ -58,6 +64,13 @@ def review_state(job: Job) -> dict[str, Any]:
         "leftOut": seen.left_out,
         "waiting": describe_findings(root, seen.waiting),
     }
+
+
+def _needed_for_signing(job: Job, found: Sequence[Finding]) -> list[Finding]:
+    given = {*dict(leaves(job.record)), *particulars_of(job)}
+    required_anyway = {each.path for each in found if each.code == "missing"}
+    blank = [path for path in (*PARTICULARS, *AMBIENT) if path not in given | required_anyway]
+    return [Finding.of("error", "missing", path, "", _NEEDED_FOR_SIGNING) for path in blank]
 
 
 def standards_for(job: Job) -> list[dict[str, Any]]:

@@ -18,6 +18,7 @@ from lims.entry.services import PARTICULARS
 from lims.entry.state import record_state, standards_for, storage_key
 from lims.entry.words import form_words, job_words
 from lims.jobs.models import Job
+from lims.jobs.workflow import AMBIENT
 from lims.laboratory.documents import report_pdf
 from lims.laboratory.models import the_laboratory
 
@@ -58,6 +59,10 @@ def _form_of(job: Job) -> dict[str, Any]:
     """The record's form, led by the job's date and place, with the remarks after the readings."""
     root = job.declaration.outline
     form = describe(root)
+    environment = next(each for each in form["children"] if each["name"] == "environment")
+    for field in environment["children"]:
+        if f"environment.{field['name']}" in AMBIENT:
+            field["required"] = True
     particulars = [
         {**describe(node), "required": True} for node in map(root.find, PARTICULARS) if node
     ]

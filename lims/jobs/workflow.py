@@ -6,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.core.paths import value_at
 from lims.accounts.models import User
 from lims.core.access import Permission, Role, may
 from lims.core.errors import Message, Refusal
@@ -41,7 +42,8 @@ SIGNER_OF = {
     Step.VERIFY: Role.VERIFIER,
     Step.APPROVE: Role.APPROVER,
 }
-
+# No calculation needs these, but every certificate states them.
+AMBIENT = ("environment.temperature_c", "environment.humidity_percent")
 
 Guard = Callable[[Job], Iterable[Message]]
 _GUARDS: list[Guard] = []
@@ -129,8 +131,7 @@ def _unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
     if content is None:
         yield _("The record is not complete, so there is no result yet.")
         return
-    environment = content.record.get("environment", {})
-    if not {"temperature_c", "humidity_percent"} <= set(environment):
+    if any(value_at(content.record, path) is None for path in AMBIENT):
         yield _("Record the ambient temperature and humidity.")
     if not content.standards:
         yield _("Name the standards that were used.")

@@ -16,8 +16,8 @@ def load_record(name):
     return read_record((RECORDS / f"{name}.json").read_bytes())
 
 
-def assert_agrees(name):
-    result = calibration.calculate(load_record(name)).result
+def assert_agrees(name, result=None):
+    result = result or calibration.calculate(load_record(name)).result
     expected = json.loads((RECORDS / f"{name}.expected.json").read_text())
     for path, value in leaves(expected):
         if "uncertainty" in path:

@@ -138,3 +138,13 @@ def test_a_photograph_sent_twice_is_attached_once_and_must_be_a_picture(typist):
     assert send(b"<html>").status_code == 400
     assert typist.post("photograph").status_code == 400
     assert typist.job.attachments.count() == 1
+
+
+def test_what_only_the_signature_needs_is_listed_until_it_is_entered(typist):
+    def needed():
+        findings = typist.state()["review"]["findings"]
+        return {each["path"] for each in findings if "before signing" in each["text"]}
+
+    assert needed() == {DAY, PLACE, "environment.temperature_c", "environment.humidity_percent"}
+    typist.save((PLACE, "", "Bench 2"), ("environment.temperature_c", "", "20.4"))
+    assert needed() == {DAY, "environment.humidity_percent"}

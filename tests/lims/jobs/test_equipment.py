@@ -2,12 +2,15 @@ from datetime import timedelta
 
 import pytest
 
+from calibration.validation_cases.procedures import RECORD_NAMES
 from lims.core.errors import Invalid, Refusal
+from lims.jobs.evaluation import current_evaluation
 from lims.jobs.models import State
 from lims.jobs.readings import Change, Source, change_readings, replace_record
 from lims.jobs.services import update_job
 from lims.standards.models import Standard, Status
 from lims.standards.services import add_traceability, save_standard, set_status, void_traceability
+from tests.calibration.agreement import assert_agrees, load_record
 from tests.lims.jobs.signers import seen, sign
 
 DAY = timedelta(days=1)
@@ -127,3 +130,10 @@ def test_an_accuracy_with_no_standard_calculates_but_is_never_signed(lab):
     assert seen(job).content.result["points"][0]["printed"]["value"] == "0.6520"
     with pytest.raises(Refusal, match="an accuracy alone is not traceable"):
         sign(calibrator, job)
+
+
+@pytest.mark.parametrize("name", RECORD_NAMES)
+def test_registered_standards_give_the_figures_of_literal_accuracies(lab, name):
+    record = load_record(name)
+    job = lab.job(record["procedure"], record=record)
+    assert_agrees(name, current_evaluation(job).content.result)
