@@ -47,7 +47,8 @@ def _flush_past_the_triggers():
 
 
 @pytest.fixture(autouse=True)
-def _english():
+def _english(monkeypatch):
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
     with translation.override("en"):
         yield
 

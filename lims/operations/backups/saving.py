@@ -34,8 +34,7 @@ def back_up(path: Path) -> Outcome:
     if path.exists() and not (path.is_file() and archive.is_backup(path)):
         raise Refusal(_("%(path)s exists and is not a backup. Choose another.") % {"path": path})
     # A nightly job with the wrong settings must not replace a good backup by an empty one.
-    if not schema.is_in_use():
-        raise Refusal(_("There is no laboratory here. Check FLOWLIMS_DATA_DIR and DATABASE_URL."))
+    schema.require_laboratory()
     outcome = Outcome()
     archive.write_archive(path, _members(outcome))
     return outcome

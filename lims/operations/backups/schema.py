@@ -53,6 +53,11 @@ def is_in_use() -> bool:
     return False
 
 
+def require_laboratory() -> None:
+    if not is_in_use():
+        raise Refusal(_("There is no laboratory here. Check FLOWLIMS_DATA_DIR and DATABASE_URL."))
+
+
 def require_empty() -> None:
     if is_in_use():
         raise Refusal(

@@ -8,30 +8,44 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Refusal
+from lims.operations.backups.schema import require_laboratory
 from lims.operations.console import console_language
 from lims.operations.logs import redact
 
 DONE_WITH_PROBLEMS, NOT_DONE = 1, 2
 
 
-class ArchiveCommand(BaseCommand):
-    """Takes a file, speaks the console's language, and ends without a traceback."""
+class ConsoleCommand(BaseCommand):
+    """Speaks the console's language, and ends without a traceback."""
 
     requires_system_checks = ()
+    needs_laboratory = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        with translation.override(console_language()):
+            try:
+                if self.needs_laboratory:
+                    require_laboratory()
+                return super().execute(*args, **options)
+            except Refusal as refusal:
+                raise CommandError(str(refusal), returncode=NOT_DONE) from None
+            except DatabaseError as error:
+                message = _("Cannot use the database: %(cause)s") % {"cause": redact(str(error))}
+                raise CommandError(message, returncode=NOT_DONE) from error
+
+
+class ArchiveCommand(ConsoleCommand):
+    needs_laboratory = False
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path, help="the backup, a .tar.gz")
 
     def handle(self, file: Path, **options: Any) -> None:
-        with translation.override(console_language()):
-            try:
-                self.run(file)
-            except Refusal as refusal:
-                raise CommandError(str(refusal), returncode=NOT_DONE) from None
-            except (OSError, DatabaseError) as error:
-                facts = {"path": file, "cause": redact(str(error))}
-                message = _("Not finished with %(path)s: %(cause)s") % facts
-                raise CommandError(message, returncode=NOT_DONE) from error
+        try:
+            self.run(file)
+        except (OSError, DatabaseError) as error:
+            facts = {"path": file, "cause": redact(str(error))}
+            raise Refusal(_("Not finished with %(path)s: %(cause)s") % facts) from error
 
     def run(self, file: Path) -> None:
         raise NotImplementedError

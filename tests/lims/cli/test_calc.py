@@ -23,7 +23,6 @@ SCRIPT = (
 @pytest.fixture
 def calc(capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("LC_ALL", "C")
 
     def run(*arguments):
         status = main([str(each) for each in arguments])

@@ -52,7 +52,6 @@ def test_numbers_never_go_back_or_into_another_series(lab, as_user, last, cause)
     assert lab.job(until=State.ISSUED).certificate_number.endswith("-00002")
 
 
-def test_the_command_says_when_there_is_no_laboratory(db, monkeypatch):
-    monkeypatch.setenv("LC_ALL", "C")
+def test_the_command_says_when_there_is_no_laboratory(db):
     with pytest.raises(CommandError, match="no laboratory"):
         call_command("skip_numbers", "FL2026-00001", reason="None")

@@ -34,9 +34,8 @@ AWKWARD_JSON = {"读数": ["7.30", 0.1 + 0.2, 2**62, None, "\u2028𠮷'%s\\\n"],
 
 
 @pytest.fixture(autouse=True)
-def move_to(settings, tmp_path, monkeypatch):
+def move_to(settings, tmp_path):
     """move_to("new") leaves an empty installation with its own directory and key."""
-    monkeypatch.setenv("LC_ALL", "C")
 
     def move(name):
         settings.DATA_DIR = tmp_path / name

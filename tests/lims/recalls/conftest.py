@@ -9,11 +9,6 @@ from tests.lims.recalls.steps import add_contact
 __all__ = ["smtp"]
 
 
-@pytest.fixture(autouse=True)
-def _english_console(monkeypatch):
-    monkeypatch.setenv("LC_ALL", "C")
-
-
 @pytest.fixture
 def owner(lab):
     """The laboratory's usual client, reading English at one address."""

@@ -1,16 +1,18 @@
 import datetime
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import CommandParser
 from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from lims.api.models import Scope
 from lims.api.services import USUAL_LIFE, create_token
 from lims.clients.models import Client
 from lims.core.errors import Refusal
+from lims.operations.management.base import ConsoleCommand
 
 
-class Command(BaseCommand):
+class Command(ConsoleCommand):
     help = "Create an API token and print its secret, which is not stored."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -35,7 +37,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         client = Client.objects.filter(pk=options["client"]).first()
         if client is None and options["client"] is not None:
-            raise CommandError(f"No client has the id {options['client']}.")
+            raise Refusal(_("No client has the id %(id)d.") % {"id": options["client"]})
         asked = set(options["scope"])
         if "all" in asked:
             asked |= set(Scope.values) - ({Scope.STANDARDS_WRITE} if client else set())
@@ -48,4 +50,4 @@ class Command(BaseCommand):
         try:
             self.stdout.write(create_token(None, values)[1])
         except Refusal as refusal:
-            raise CommandError(f"{', '.join(refusal.reasons)}: {refusal}") from None
+            raise Refusal(f"{', '.join(refusal.reasons)}: {refusal}") from None

@@ -1,16 +1,14 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import connection
-from django.utils import translation
+from django.core.management.base import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
 from lims.assessor.integrity import find_problems
 from lims.audit.models import AuditEntry
-from lims.operations.console import console_language
+from lims.operations.management.base import ConsoleCommand
 
 
-class Command(BaseCommand):
+class Command(ConsoleCommand):
     help = "Check the audit chain, signatures, readings, certificates and stored files."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -21,12 +19,7 @@ class Command(BaseCommand):
         )
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with translation.override(console_language()):
-            self._verify(options["since"])
-
-    def _verify(self, noted_hash: str | None) -> None:
-        if AuditEntry._meta.db_table not in connection.introspection.table_names():
-            raise CommandError(_("There is no laboratory here. Is FLOWLIMS_DATA_DIR right?"))
+        noted_hash = options["since"]
         newest = AuditEntry.objects.order_by("sequence").last()
         count = 0
         for problem in find_problems():

@@ -1,7 +1,8 @@
 from pathlib import Path
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
 
 from calibration.registry import KEYS
 from calibration.tables import LARGEST_FILE_BYTES
@@ -13,9 +14,10 @@ from lims.imports import services
 from lims.imports.options import Options
 from lims.imports.preview import open_file, preview_register
 from lims.imports.registers import PLANS
+from lims.operations.management.base import ConsoleCommand
 
 
-class Command(BaseCommand):
+class Command(ConsoleCommand):
     help = "Preview a register that is too long for the pages, and with --save import it."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -30,13 +32,13 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **given: Any) -> None:
         actor = User.objects.filter(username=given["user"]).first()
         if actor is None:
-            raise CommandError(f"There is no account named {given['user']}.")
+            raise Refusal(_("No account is called %(name)s.") % {"name": given["user"]})
         try:
             with given["file"].open("rb") as file:
                 content = file.read(LARGEST_FILE_BYTES + 1)
-            self._import(actor, content, given)
-        except (OSError, Refusal) as error:
-            raise CommandError(str(error)) from None
+        except OSError as error:
+            raise Refusal(str(error)) from None
+        self._import(actor, content, given)
 
     def _import(self, actor: User, content: bytes, given: dict[str, Any]) -> None:
         register = given["register"]
@@ -48,8 +50,10 @@ class Command(BaseCommand):
         for finding in (*preview.report.notes, *preview.report.errors):
             self.stderr.write(f"{finding.severity}: {local(finding.text)}")
         if preview.report.errors:
-            raise CommandError("Nothing was imported.")
+            raise Refusal(_("Nothing was imported."))
         if given["save"]:
             preview = services.import_register(actor, upload, MOST_ROWS)
-        outcome = "Imported" if given["save"] else "With --save"
-        self.stdout.write(f"{outcome}: {preview.added} new, {preview.changed} changed.")
+            outcome = _("Imported: %(added)d new, %(changed)d changed.")
+        else:
+            outcome = _("With --save: %(added)d new, %(changed)d changed.")
+        self.stdout.write(outcome % {"added": preview.added, "changed": preview.changed})

@@ -1,18 +1,15 @@
 import datetime
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
-from django.db import Error as DatabaseError
+from django.core.management.base import CommandError, CommandParser
 from django.db.models import Max, Q, QuerySet
-from django.utils import timezone, translation
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.clients.models import Client
 from lims.core.models import Work
 from lims.core.work import run_work
-from lims.operations.console import console_language
-from lims.operations.logs import redact
-from lims.operations.management.base import DONE_WITH_PROBLEMS, NOT_DONE
+from lims.operations.management.base import DONE_WITH_PROBLEMS, ConsoleCommand
 from lims.recalls import daily, due
 from lims.recalls.delivery import deliver, mail_goes_to_files
 from lims.recalls.mail import recipients_of
@@ -20,22 +17,14 @@ from lims.recalls.models import GONE, UNSENT, Mail, MailState, Schedule, the_sch
 from lims.recalls.overview import stage_label
 
 
-class Command(BaseCommand):
+class Command(ConsoleCommand):
     help = "Send the recalibration reminders that are due. It needs no worker."
-    requires_system_checks = ()
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--dry-run", action="store_true", help="only list what would go")
 
     def handle(self, dry_run: bool, **options: Any) -> None:
-        with translation.override(console_language()):
-            try:
-                self.run(the_schedule(), timezone.localdate(), dry_run)
-            except DatabaseError as error:
-                message = _("Cannot use the database: %(cause)s") % {"cause": redact(str(error))}
-                raise CommandError(message, returncode=NOT_DONE) from error
-
-    def run(self, schedule: Schedule, today: datetime.date, dry_run: bool) -> None:
+        schedule, today = the_schedule(), timezone.localdate()
         if not schedule.is_on:
             self.say(_("The daily run is switched off. This command works all the same."))
         if mail_goes_to_files():

@@ -1,12 +1,15 @@
 from typing import Any
 
-from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
+from lims.core.errors import Refusal
+from lims.operations.management.base import ConsoleCommand
 from lims.security.services import remove_authenticator, unlock_account
 
 
-class Command(BaseCommand):
+class Command(ConsoleCommand):
     help = "Lift an account's lockout, for when no administrator can log in."
 
     def add_arguments(self, parser: CommandParser) -> None:
@@ -16,7 +19,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         user = User.objects.filter(username=options["username"]).first()
         if user is None:
-            raise CommandError(f"No account is called {options['username']}.")
+            raise Refusal(_("No account is called %(name)s.") % {"name": options["username"]})
         unlock_account(None, user)
         if options["remove_authenticator"]:
             remove_authenticator(None, user)
