@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 from django.apps import apps
+from django.conf import global_settings
 from django.contrib.sessions.models import Session
 from django.core.files.base import ContentFile
 from django.core.files.storage import Storage, default_storage
@@ -24,7 +25,7 @@ from lims.core.models import StoredFile, Work
 from lims.core.triggers import missing_triggers
 from lims.demo.builder import DemoLab
 from lims.issued.models import Certificate
-from lims.jobs.models import State
+from lims.jobs.models import Job, State
 from lims.operations.backups import archive, rows, schema
 from tests.processes.installation import Installation, needs_postgresql
 
@@ -330,7 +331,8 @@ def test_a_migration_that_fails_undoes_the_whole_restore(note, path, move_to, se
 
 
 @pytest.mark.parametrize("backup", RELEASED, ids=lambda path: path.name)
-def test_the_backup_of_every_release_is_restored(backup, capsys):
+def test_the_backup_of_every_release_is_restored(backup, capsys, client, settings):
+    settings.PASSWORD_HASHERS = global_settings.PASSWORD_HASHERS
     call_command("restore", backup)
     assert "no problems" in capsys.readouterr().out
     expected = json.loads(backup.with_name(backup.name.replace(".tar.gz", ".json")).read_text())
@@ -338,3 +340,6 @@ def test_the_backup_of_every_release_is_restored(backup, capsys):
     assert dict(kept) == expected["certificates"] != {}
     assert all(each.snapshot.number == each.number for each in Certificate.objects.all())
     assert AuditEntry.objects.filter(hash=expected["last_audit_hash"]).exists()
+    assert client.login(username="assessor", password="flowlims-demo")
+    for row in (*Job.objects.all(), *Certificate.objects.all()):
+        assert f"<title>{row} " in client.get(row.get_absolute_url()).text

@@ -108,8 +108,8 @@ function standardChoice(form, node, parentPath) {
   form.updates.push(() => {
     const chosen = suitable().find((each) => each.id === form.value(path));
     const facts = chosen?.until ? [chosen.accuracy, chosen.range, say("validUntil", { day: chosen.until })] : [];
-    const text = suitable().length ? facts.join(" · ") : say("noStandard");
-    redraw(details, text, () => [text]);
+    const parts = suitable().length ? facts : [say("noStandard")];
+    redraw(details, parts, () => parts.flatMap((each, index) => [index ? " · " : "", make("span.d-inline-block", {}, each)]));
   });
   return { element, details, fields: () => [] };
 }
