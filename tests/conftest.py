@@ -8,6 +8,7 @@ from django.utils import translation
 from tools.translations import compile_all
 
 pytest_plugins = ["tests.browser.fixtures"]
+LONGEST = ("tests/processes/", "tests/browser/", "test_every_route.py", "test_backup.py")
 
 
 def pytest_configure(config):
@@ -15,13 +16,16 @@ def pytest_configure(config):
         compile_all()
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if {"db", "transactional_db", "live_server"} & set(
             item.fixturenames
         ) or item.get_closest_marker("django_db"):
             item.add_marker("database")
+    yield
+    # The longest files start first, or one of them would end the run alone.
+    items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))
 
 
 def pytest_collection_finish():
