@@ -7,6 +7,7 @@ from django.db import Error as DatabaseError
 from django.utils import translation
 from django.utils.translation import gettext as _
 
+from lims.accounts.models import User
 from lims.core.errors import Refusal
 from lims.operations.backups.schema import require_laboratory
 from lims.operations.console import console_language
@@ -27,11 +28,17 @@ class ConsoleCommand(BaseCommand):
                 if self.needs_laboratory:
                     require_laboratory()
                 return super().execute(*args, **options)
-            except Refusal as refusal:
+            except (Refusal, OSError) as refusal:
                 raise CommandError(str(refusal), returncode=NOT_DONE) from None
             except DatabaseError as error:
                 message = _("Cannot use the database: %(cause)s") % {"cause": redact(str(error))}
                 raise CommandError(message, returncode=NOT_DONE) from error
+
+    def account_called(self, username: str) -> User:
+        user = User.objects.filter(username=username).first()
+        if user is None:
+            raise Refusal(_("No account is called %(name)s.") % {"name": username})
+        return user
 
 
 class ArchiveCommand(ConsoleCommand):

@@ -168,6 +168,15 @@ def test_a_register_too_long_for_the_pages_is_left_to_the_command(client, tmp_pa
     assert Client.objects.get().name == "The same client"
 
 
+def test_the_command_names_a_failure_of_storage_and_imports_nothing(lab, tmp_path, settings):
+    file = tmp_path / "clients.csv"
+    file.write_text("Name\nA client\n")
+    settings.MEDIA_ROOT = file / "files"
+    with pytest.raises(CommandError, match="File exists"):
+        call_command("import_register", "clients", file, user="reception", save=True)
+    assert not Client.objects.exists()
+
+
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
 @pytest.mark.parametrize("register", PLANS)
 def test_every_column_of_a_template_is_recognised(client, register, language):

@@ -7,7 +7,6 @@ from django.utils.translation import gettext as _
 from calibration.registry import KEYS
 from calibration.tables import LARGEST_FILE_BYTES
 from calibration.tables.sheets import MOST_ROWS
-from lims.accounts.models import User
 from lims.core.errors import Refusal
 from lims.core.language import local
 from lims.imports import services
@@ -30,17 +29,9 @@ class Command(ConsoleCommand):
         parser.add_argument("--save", action="store_true", help="nobody else can save meanwhile")
 
     def handle(self, *args: Any, **given: Any) -> None:
-        actor = User.objects.filter(username=given["user"]).first()
-        if actor is None:
-            raise Refusal(_("No account is called %(name)s.") % {"name": given["user"]})
-        try:
-            with given["file"].open("rb") as file:
-                content = file.read(LARGEST_FILE_BYTES + 1)
-        except OSError as error:
-            raise Refusal(str(error)) from None
-        self._import(actor, content, given)
-
-    def _import(self, actor: User, content: bytes, given: dict[str, Any]) -> None:
+        actor = self.account_called(given["user"])
+        with given["file"].open("rb") as file:
+            content = file.read(LARGEST_FILE_BYTES + 1)
         register = given["register"]
         upload = services.upload_file(actor, register, content, given["file"].name, given["rig"])
         chosen = {"procedure": given["procedure"], "adds_clients": given["add_clients"]}

@@ -1,10 +1,7 @@
 from typing import Any
 
 from django.core.management.base import CommandParser
-from django.utils.translation import gettext as _
 
-from lims.accounts.models import User
-from lims.core.errors import Refusal
 from lims.operations.management.base import ConsoleCommand
 from lims.security.services import remove_authenticator, unlock_account
 
@@ -17,9 +14,7 @@ class Command(ConsoleCommand):
         parser.add_argument("--remove-authenticator", action="store_true", help="for a lost phone")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        user = User.objects.filter(username=options["username"]).first()
-        if user is None:
-            raise Refusal(_("No account is called %(name)s.") % {"name": options["username"]})
+        user = self.account_called(options["username"])
         unlock_account(None, user)
         if options["remove_authenticator"]:
             remove_authenticator(None, user)
