@@ -156,7 +156,7 @@ def corrections_table(content: Content) -> Table:
 
 
 def _date(content: Content) -> Fact:
-    label = WORDINGS[content.kind].say("Date of {activity}", "{activity}日期")
+    label = WORDINGS[content.kind].date
     day = content.calibrated_on
     return Fact(label=label, value=day.isoformat() if day else DASH)
 

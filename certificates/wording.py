@@ -21,6 +21,10 @@ class Wording:
             "approver": Text("Approved by", "批准人"),
         }
 
+    @property
+    def date(self) -> Text:
+        return self.say("Date of {activity}", "{activity}日期")
+
     def say(self, en: str, zh: str) -> Text:
         """Fill {activity} with 校准 or 检定."""
         return Text(en, zh).format(activity=self.activity)

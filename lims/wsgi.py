@@ -7,8 +7,8 @@ from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
 application = get_wsgi_application()
-# Every view is loaded now and left out of garbage collection, which would otherwise stop one
-# request in twenty to search the code, and keep gunicorn's processes from sharing its memory.
+# Every view is loaded now and left out of garbage collection, which would otherwise stop
+# requests to search the code, and keep gunicorn's processes from sharing its memory.
 import_module(settings.ROOT_URLCONF)
 gc.collect()
 gc.freeze()

@@ -9,8 +9,10 @@ from lims.core.access import SIGNING_ROLES, STAFF_ROLES
 from lims.core.procedures import procedure_choices
 
 
-def password_field(label: Any, **options: Any) -> forms.CharField:
-    widget = forms.PasswordInput(attrs={"autocomplete": "new-password"})
+def password_field(
+    label: Any, autocomplete: str = "new-password", **options: Any
+) -> forms.CharField:
+    widget = forms.PasswordInput(attrs={"autocomplete": autocomplete})
     return forms.CharField(label=label, strip=False, max_length=200, widget=widget, **options)
 
 

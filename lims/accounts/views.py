@@ -14,7 +14,7 @@ from lims.accounts.forms import AuthorisationForm, StaffForm
 from lims.accounts.models import Authorisation, User
 from lims.core.access import SIGNING_ROLES, STAFF_ROLES, Permission, Request, allow
 from lims.core.files import store_image
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 
 
@@ -92,15 +92,10 @@ def authorise(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.ADMINISTER)
 def revoke(request: Request, pk: int) -> HttpResponse:
     authorisation = get_object_or_404(Authorisation, pk=pk)
-
-    def act(values: dict[str, Any]) -> User:
-        services.revoke_authorisation(request.user, authorisation, values["reason"])
-        return authorisation.user
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        act,
+        services.revoke_authorisation,
+        authorisation,
         title=_("Revoke an authorisation"),
         intro=f"{authorisation.user} · {authorisation.get_procedure_display()}",
         submit=_("Revoke"),

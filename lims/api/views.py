@@ -12,7 +12,7 @@ from lims.api import services
 from lims.api.forms import TokenForm
 from lims.api.models import Scope, Token
 from lims.core.access import Permission, Request, allow
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.lists import Button, Column, Listing, own_page
 
 
@@ -66,15 +66,14 @@ def token_detail(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.ADMINISTER)
 def revoke(request: Request, pk: int) -> HttpResponse:
     token = get_object_or_404(Token, pk=pk)
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        lambda values: services.revoke_token(request.user, token, values["reason"]),
+        services.revoke_token,
+        token,
         title=_("Revoke the token %(name)s") % {"name": token},
         intro=_("It stops working at once, and cannot be restored."),
         submit=_("Revoke the token"),
         danger=True,
-        back=token.get_absolute_url(),
     )
 
 

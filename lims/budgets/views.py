@@ -12,7 +12,7 @@ from lims.budgets.forms import ApprovalForm, CheckForm, ProposalForm
 from lims.budgets.models import ComponentVersion
 from lims.core.access import Permission, Request, allow
 from lims.core.files import XLSX, send_bytes
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.procedures import procedure_choices
 from lims.jobs.models import Job
 
@@ -125,14 +125,13 @@ def approve(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.MANAGE_QUALITY)
 def reject(request: Request, pk: int) -> HttpResponse:
     proposed = get_object_or_404(ComponentVersion, pk=pk)
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        lambda values: services.reject_components(request.user, proposed, values["reason"]),
+        services.reject_components,
+        proposed,
         title=_("Reject the version"),
         submit=_("Reject the version"),
         danger=True,
-        back=proposed.get_absolute_url(),
     )
 
 

@@ -139,3 +139,16 @@ def form_page(
                 messages.success(request, str(done))
             return redirect(destination)
     return render(request, template, {"form": form, "title": title, **context})
+
+
+def reason_page(
+    request: HttpRequest, service: Callable[[Any, Any, str], object], subject: Any, **page: Any
+) -> HttpResponse:
+    """Ask why, call `service(user, subject, reason)`, and go `back`: by default to the subject."""
+    back = page.pop("back", None) or subject.get_absolute_url()
+
+    def act(values: dict[str, Any]) -> str:
+        service(request.user, subject, values["reason"])
+        return back
+
+    return form_page(request, bind(request, ReasonForm), act, back=back, **page)

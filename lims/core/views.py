@@ -26,6 +26,12 @@ def message_page(
     return render(request, "core/message.html", {"title": title, "message": message}, status=status)
 
 
+def too_many_requests(request: HttpRequest, wait: int) -> HttpResponse:
+    response = message_page(request, 429, _("Too many requests"), _("Try again in a minute."))
+    response["Retry-After"] = str(wait)
+    return response
+
+
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
     message = _("The request is malformed, too large, or addressed to an unknown host name.")
     return _bare_page(400, _("The request was not understood"), message)

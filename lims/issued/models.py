@@ -1,16 +1,18 @@
 import json
 from collections.abc import Iterable
 from functools import cached_property
+from typing import cast
 
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from certificates.snapshot import Snapshot
+from certificates.snapshot import DocumentKind, Snapshot
+from certificates.wording import WORDINGS
 from lims.accounts.models import User
 from lims.clients.models import Client
-from lims.core.errors import Message
+from lims.core.language import local
 from lims.core.models import AppendOnly, Searchable, StoredFile
 from lims.instruments.models import Instrument
 from lims.jobs.models import Job
@@ -108,9 +110,8 @@ class Certificate(AppendOnly, Searchable):
         return {Status.VALID: "success", Status.WITHDRAWN: "danger"}.get(self.status, "warning")
 
     @property
-    def date_label(self) -> Message:
-        is_calibration = self.kind == self.Kind.CALIBRATION
-        return _("Date of calibration") if is_calibration else _("Date of verification")
+    def date_label(self) -> str:
+        return local(WORDINGS[cast(DocumentKind, self.kind)].date)
 
     @property
     def has_expired(self) -> bool:

@@ -47,9 +47,10 @@ def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
         require(actor, Permission.ADMINISTER)
     require_reason(reason)
     with writing():
-        series, first = _series(timezone.localdate().year), next_number()
-        count = _count_of(last, series)
-        if count <= _last_count(series):
+        series = _series(timezone.localdate().year)
+        count, taken = _count_of(last, series), _last_count(series)
+        first = number_in(series, taken + 1)
+        if count <= taken:
             message = _("That number is behind: the next one is already %(number)s.")
             raise Invalid(message % {"number": first}, field="last")
         Counter(_counter_name(series), count).save()

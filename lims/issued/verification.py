@@ -14,7 +14,7 @@ from lims.core.files import read_upload
 from lims.core.forms import bind, show_refusal
 from lims.core.hashing import sha256
 from lims.core.ratelimit import seconds_to_wait
-from lims.core.views import message_page
+from lims.core.views import message_page, too_many_requests
 from lims.issued.models import Certificate
 
 
@@ -28,9 +28,7 @@ class CopyForm(forms.Form):
 def verify(request: HttpRequest, token: str) -> HttpResponse:
     wait = seconds_to_wait(f"verify {client_address(request)}", settings.VERIFICATIONS_PER_MINUTE)
     if wait:
-        response = message_page(request, 429, _("Too many requests"), _("Try again in a minute."))
-        response["Retry-After"] = str(wait)
-        return response
+        return too_many_requests(request, wait)
     certificate = Certificate.objects.filter(token=token).first()
     if certificate is None:
         message = _("This laboratory has issued no certificate with this code.")

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +8,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from lims.core.access import Permission, Request, allow
 from lims.core.files import download
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import ReasonForm, bind, form_page, reason_page
 from lims.core.lists import Column, Filter, Listing, own_page
 from lims.core.models import Work
 from lims.core.services import retry_work
@@ -83,20 +81,14 @@ def amend(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.MANAGE_QUALITY)
 def withdraw(request: Request, pk: int) -> HttpResponse:
     certificate = get_object_or_404(Certificate, pk=pk)
-
-    def act(values: dict[str, Any]) -> Certificate:
-        services.withdraw_certificate(request.user, certificate, values["reason"])
-        return certificate
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        act,
+        services.withdraw_certificate,
+        certificate,
         title=_("Withdraw %(number)s") % {"number": certificate},
         intro=_("This cannot be undone. Its QR page will say so, and the client sees the reason."),
         submit=_("Withdraw"),
         danger=True,
-        back=certificate.get_absolute_url(),
     )
 
 

@@ -18,7 +18,7 @@ from certificates.snapshot import Snapshot
 from lims.core.access import Permission, Request, allow
 from lims.core.errors import Refusal
 from lims.core.files import JPEG, PDF, PNG, content_type_of, download, read_upload, send_bytes
-from lims.core.forms import ReasonForm, bind, form_page, show_refusal
+from lims.core.forms import bind, form_page, reason_page, show_refusal
 from lims.core.language import local
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.models import Work
@@ -161,26 +161,25 @@ def sign(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.SIGN)
 def send_back(request: Request, pk: int) -> HttpResponse:
     intro = _("All its signatures become void, and the calibrator sees your reason.")
-    return _reason_page(request, pk, Step.RETURN, return_job, intro)
+    return _step_page(request, pk, Step.RETURN, return_job, intro)
 
 
 @allow(Permission.EDIT)
 def cancel(request: Request, pk: int) -> HttpResponse:
     intro = _("The job and its readings stay on record, and no certificate is issued.")
-    return _reason_page(request, pk, Step.CANCEL, services.cancel_job, intro)
+    return _step_page(request, pk, Step.CANCEL, services.cancel_job, intro)
 
 
-def _reason_page(request: Request, pk: int, step: Step, service: Any, intro: str) -> HttpResponse:
+def _step_page(request: Request, pk: int, step: Step, service: Any, intro: str) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        lambda values: service(request.user, job, values["reason"]),
+        service,
+        job,
         title=f"{step.label} · {job}",
         intro=intro,
         submit=step.label,
         danger=True,
-        back=job.get_absolute_url(),
     )
 
 

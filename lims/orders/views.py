@@ -12,7 +12,7 @@ from django.utils.translation import pgettext
 
 from lims.core.access import Permission, Request, allow
 from lims.core.files import PDF, send_bytes
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.search import search
 from lims.instruments.models import Instrument
@@ -154,14 +154,13 @@ def edit_item(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.EDIT)
 def undo_return(request: Request, pk: int) -> HttpResponse:
     item = get_object_or_404(OrderItem, pk=pk)
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        lambda values: services.undo_return(request.user, item, values["reason"]),
+        services.undo_return,
+        item,
         title=f"{_('Undo the return')} · {item}",
         intro=_("For a return that was recorded by mistake. The audit log keeps both."),
         submit=_("Undo the return"),
-        back=item.get_absolute_url(),
     )
 
 

@@ -5,17 +5,13 @@ from django.contrib.auth import password_validation
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from lims.accounts.forms import password_field
 from lims.instruments.models import Instrument
 
 
-def _new_password(label: Any) -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password"})
-    return forms.CharField(label=label, strip=False, max_length=200, widget=widget)
-
-
 class PasswordForm(forms.Form):
-    password = _new_password(_("Choose a password"))
-    repeated = _new_password(_("Type it again"))
+    password = password_field(_("Choose a password"))
+    repeated = password_field(_("Type it again"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

@@ -1,7 +1,6 @@
 """Staff's side of the requests for recalibration."""
 
 from collections.abc import Iterable
-from typing import Any
 
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
@@ -11,7 +10,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from lims.core.access import Permission, Request, allow
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import reason_page
 from lims.core.lists import Column, Filter, Listing, own_page
 from lims.core.search import search
 from lims.instruments.models import Instrument
@@ -55,17 +54,11 @@ def request_list(request: Request) -> HttpResponseBase:
 @allow(Permission.EDIT)
 def decline(request: Request, pk: int) -> HttpResponse:
     asked = get_object_or_404(RecalibrationRequest, pk=pk)
-
-    def act(values: dict[str, Any]) -> RecalibrationRequest:
-        services.decline_request(request.user, asked, values["reason"])
-        return asked
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        act,
+        services.decline_request,
+        asked,
         title=f"{_('Decline the request')} · {asked}",
         intro=_("The customer gets the reason by e-mail, and sees it in the portal."),
         submit=_("Decline the request"),
-        back=asked.get_absolute_url(),
     )

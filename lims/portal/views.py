@@ -18,7 +18,7 @@ from lims.core.files import send_bytes
 from lims.core.forms import bind, form_page
 from lims.core.lists import Column, Filter, Listing
 from lims.core.ratelimit import seconds_to_wait
-from lims.core.views import message_page
+from lims.core.views import too_many_requests
 from lims.issued.models import CertificateQuerySet, Status
 from lims.orders.forms import ids
 from lims.portal import downloads, progress, services
@@ -167,9 +167,7 @@ def archive(request: Request) -> HttpResponseBase:
     """Of the ticked certificates, or else of all that the list's search and filters leave."""
     scope = scope_of(request.user)
     if wait := seconds_to_wait(f"portal archive {request.user.pk}", ARCHIVES_PER_MINUTE):
-        response = message_page(request, 429, _("Too many requests"), _("Try again in a minute."))
-        response["Retry-After"] = str(wait)
-        return response
+        return too_many_requests(request, wait)
     chosen: Any
     if "ticked" in request.GET or "id" in request.GET:
         chosen = _among(scope.certificates, request.GET.getlist("id")).order_by("-pk")

@@ -8,10 +8,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from calibration.core.numbers import read_number
 from calibration.core.options import Capability
 from calibration.core.units import alternatives, canonical
-from lims.core.errors import Message
+from lims.core.figures import keep_digits
 from lims.core.procedures import procedure_choices
 
 # No unit of one family converts to a unit of another.
@@ -71,14 +70,7 @@ class ScopeLine(models.Model):
         return reverse("scope:detail", args=[self.pk])
 
     def clean(self) -> None:
-        errors: dict[str, Message] = {}
-        numbers = {}
-        for name in ("range_low", "range_high", "cmc_percent"):
-            if (number := read_number(getattr(self, name))) is not None:
-                numbers[name] = number
-                setattr(self, name, number.digits)
-            elif getattr(self, name):
-                errors[name] = _("This is not a number.")
+        numbers, errors = keep_digits(self, "range_low", "range_high", "cmc_percent")
         low = numbers.get("range_low", 0.0)
         if low < 0:
             errors["range_low"] = _("A flow cannot be negative.")

@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.core.access import Permission, Request, allow
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.procedures import procedure_choices
 from lims.scope import services
@@ -91,13 +91,12 @@ def revise(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.MANAGE_QUALITY)
 def void(request: Request, pk: int) -> HttpResponse:
     line = get_object_or_404(ScopeLine, pk=pk)
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        lambda values: services.void_line(request.user, line, values["reason"]),
+        services.void_line,
+        line,
         title=f"{_('Void the line')} · {line}",
         intro=_("For a line entered by mistake. If it held for a time, give its last day instead."),
         submit=_("Void the line"),
         danger=True,
-        back=line.get_absolute_url(),
     )

@@ -4,21 +4,16 @@ from django import forms
 from django.contrib.auth.forms import UsernameField
 from django.utils.translation import gettext_lazy as _
 
-from lims.accounts.forms import NewPasswordForm
+from lims.accounts.forms import NewPasswordForm, password_field
 from lims.accounts.models import User
 from lims.security.identity import needs_code
-
-
-def _password(label: Any, autocomplete: str) -> forms.CharField:
-    widget = forms.PasswordInput(attrs={"autocomplete": autocomplete})
-    return forms.CharField(label=label, strip=False, max_length=200, widget=widget)
 
 
 class LoginForm(forms.Form):
     username = UsernameField(
         label=_("Username"), max_length=150, widget=forms.TextInput({"autofocus": True})
     )
-    password = _password(_("Password"), "current-password")
+    password = password_field(_("Password"), "current-password")
 
 
 class CodeForm(forms.Form):
@@ -32,7 +27,7 @@ class CodeForm(forms.Form):
 class IdentityForm(CodeForm):
     """The password again, and a code from those who have an authenticator app."""
 
-    password = _password(_("Your password"), "off")
+    password = password_field(_("Your password"), "off")
     field_order = ["password", "code"]
 
     def __init__(self, user: User, **options: Any) -> None:

@@ -16,7 +16,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from lims.accounts.models import User
 from lims.core.access import Permission, Request, allow
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.security import services
 from lims.security.forms import ChangePasswordForm, CodeForm, IdentityForm
 from lims.security.identity import confirm_secrets, must_enrol, needs_code
@@ -108,18 +108,12 @@ def remove_lost_authenticator(request: Request, pk: int) -> HttpResponse:
     person = get_object_or_404(
         User.objects.exclude(pk=request.user.pk), pk=pk, kind=User.Kind.STAFF
     )
-
-    def remove(values: dict[str, Any]) -> User:
-        services.remove_authenticator(request.user, person, values["reason"])
-        return person
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        remove,
+        services.remove_authenticator,
+        person,
         title=_("Remove the authenticator app"),
         intro=person,
         submit=_("Remove"),
         danger=True,
-        back=person.get_absolute_url(),
     )

@@ -9,11 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.core.accuracy import Accuracy
 from calibration.core.fields import Measures
-from calibration.core.findings import RecordError
-from calibration.core.numbers import read_number
 from calibration.core.text import Text
 from calibration.core.units import canonical
 from calibration.core.validation import parse
+from lims.core.figures import accuracy_errors, keep_digits
 from lims.core.language import bilingual, local
 from lims.core.models import AppendOnly, Registered, StoredFile
 from lims.instruments.models import Instrument
@@ -147,23 +146,13 @@ class Traceability(models.Model):
         return reverse("standards:detail", args=[self.standard_id])
 
     def clean(self) -> None:
-        errors = {}
         self.unit = canonical(self.unit) or self.unit
-        ends = {name: read_number(getattr(self, name)) for name in ("range_low", "range_high")}
-        for name, end in ends.items():
-            if end is not None:
-                setattr(self, name, end.digits)
-            elif getattr(self, name):
-                errors[name] = _("This is not a number.")
-        low, high = ends.values()
-        if low is not None and high is not None and low > high:
+        ends, errors = keep_digits(self, "range_low", "range_high")
+        if len(ends) == 2 and ends["range_low"] > ends["range_high"]:
             errors["range_high"] = _("This must be above the start of the range.")
         if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
             errors["valid_until"] = _("This is before the first day.")
-        try:
-            parse(Accuracy, self.accuracy)
-        except RecordError as error:
-            errors["accuracy"] = " ".join(local(each.text) for each in error.findings)  # type: ignore[assignment]
+        errors |= accuracy_errors(self.accuracy)
         if errors:
             raise ValidationError(errors)
 

@@ -15,7 +15,7 @@ from certificates.dcc import DccError, read_dcc
 from lims.core.access import Permission, Request, allow
 from lims.core.errors import Invalid
 from lims.core.files import download, read_upload, store
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.language import local
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.models import StoredFile
@@ -173,20 +173,14 @@ def upload_dcc(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.KEEP_STANDARDS)
 def void_entry(request: Request, pk: int) -> HttpResponse:
     entry = get_object_or_404(Traceability, pk=pk)
-
-    def void(values: dict[str, Any]) -> Traceability:
-        services.void_traceability(request.user, entry, values["reason"])
-        return entry
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        void,
+        services.void_traceability,
+        entry,
         title=_("Void certificate %(number)s") % {"number": entry.number},
         intro=_("It stays in the history, and no job can be signed on it any more."),
         submit=_("Void"),
         danger=True,
-        back=entry.get_absolute_url(),
     )
 
 

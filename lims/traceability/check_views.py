@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from calibration.tables.export import write_csv
 from lims.core.access import Permission, Request, allow
 from lims.core.files import send_bytes
-from lims.core.forms import ReasonForm, bind, form_page
+from lims.core.forms import bind, form_page, reason_page
 from lims.core.lists import Column, Listing, own_page
 from lims.standards.models import Standard
 from lims.traceability import charts, checks, exports, forms
@@ -114,18 +114,12 @@ def record(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.MANAGE_QUALITY)
 def strike(request: Request, pk: int) -> HttpResponse:
     result = get_object_or_404(CheckResult, pk=pk)
-
-    def act(values: dict[str, Any]) -> CheckResult:
-        checks.strike_check(request.user, result, values["reason"])
-        return result
-
-    return form_page(
+    return reason_page(
         request,
-        bind(request, ReasonForm),
-        act,
+        checks.strike_check,
+        result,
         title=_("Strike out the result %(name)s") % {"name": result},
         intro=_("It stays on record and leaves the chart. A suspension that it caused stays too."),
         submit=_("Strike out"),
         danger=True,
-        back=result.get_absolute_url(),
     )

@@ -13,14 +13,12 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from calibration.core.accuracy import Accuracy
-from calibration.core.findings import RecordError
-from calibration.core.numbers import read_number
 from calibration.core.text import Text
 from calibration.core.validation import parse
 from calibration.impact import Effect, Fault, Impact
 from lims.accounts.models import User
 from lims.clients.models import Client
-from lims.core.language import local
+from lims.core.figures import accuracy_errors, keep_digits
 from lims.core.models import AppendOnly, Searchable
 from lims.issued.models import Certificate
 from lims.standards.models import Standard
@@ -60,8 +58,8 @@ class CheckPlan(models.Model):
         return reverse("traceability:plan", args=[self.pk])
 
     def clean(self) -> None:
-        errors = _keep_digits(self, "reference_value", "limit")
-        if "limit" not in errors and self.limit and float(self.limit) <= 0:
+        numbers, errors = keep_digits(self, "reference_value", "limit")
+        if "limit" in numbers and numbers["limit"] <= 0:
             errors["limit"] = str(_("The permitted difference must be above zero."))
         if errors:
             raise ValidationError(errors)
@@ -73,17 +71,6 @@ class CheckPlan(models.Model):
     def standing_results(self) -> models.QuerySet["CheckResult"]:
         """Oldest first, without those that were struck out."""
         return self.results.filter(strike=None).order_by("checked_on", "pk")
-
-
-def _keep_digits(row: models.Model, *names: str) -> dict[str, str]:
-    """Put the numbers of text fields in their plain form. Returns the errors."""
-    errors = {}
-    for name in names:
-        if (number := read_number(getattr(row, name))) is not None:
-            setattr(row, name, number.digits)
-        elif getattr(row, name):
-            errors[name] = str(_("This is not a number."))
-    return errors
 
 
 class Zone(models.TextChoices):
@@ -186,26 +173,20 @@ class Review(Searchable):
         return self.number, self.reason, *self.standard.search_words()
 
     def clean(self) -> None:
-        errors = _keep_digits(self, "error") or self._error_problems()
+        numbers, errors = keep_digits(self, "error")
+        if self.error_is_percent and abs(numbers.get("error", 0)) > _LARGEST_ERROR_PERCENT:
+            errors["error"] = _("An error of more than 50 percent cannot be corrected for.")
         if self.last_good_on and self.last_good_on > timezone.localdate():
             errors["last_good_on"] = str(_("This is in the future."))
         elif self.last_good_on and self.faulty_until and self.faulty_until < self.last_good_on:
             errors["faulty_until"] = str(_("This is before the last good day."))
-        try:
-            if self.accuracy:
-                parse(Accuracy, self.accuracy)
-        except RecordError as error:
-            errors["accuracy"] = " ".join(local(each.text) for each in error.findings)
+        if self.accuracy:
+            errors |= accuracy_errors(self.accuracy)
         absolute = {"expanded", "mpe", "span"} & set(self.accuracy or ())
         if (absolute or (self.error and not self.error_is_percent)) and not self.unit:
             errors["unit"] = str(_("A figure that is not in percent needs its unit."))
         if errors:
             raise ValidationError(errors)
-
-    def _error_problems(self) -> dict[str, str]:
-        if self.error_is_percent and abs(float(self.error or 0)) > _LARGEST_ERROR_PERCENT:
-            return {"error": str(_("An error of more than 50 percent cannot be corrected for."))}
-        return {}
 
     @property
     def is_open(self) -> bool:

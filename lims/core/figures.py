@@ -1,0 +1,36 @@
+"""Figures that a model stores as text, so that their digits are kept."""
+
+from typing import Any
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from calibration.core.accuracy import Accuracy
+from calibration.core.findings import RecordError
+from calibration.core.numbers import read_number
+from calibration.core.validation import parse
+from lims.core.errors import Message
+from lims.core.language import local
+
+Errors = dict[str, Message]
+
+
+def keep_digits(row: Model, *names: str) -> tuple[dict[str, float], Errors]:
+    """Put these fields in their plain form. Returns their numbers, and the errors of the others."""
+    numbers: dict[str, float] = {}
+    errors: Errors = {}
+    for name in names:
+        if (number := read_number(getattr(row, name))) is not None:
+            numbers[name] = number
+            setattr(row, name, number.digits)
+        elif getattr(row, name):
+            errors[name] = _("This is not a number.")
+    return numbers, errors
+
+
+def accuracy_errors(accuracy: Any) -> Errors:
+    try:
+        parse(Accuracy, accuracy)
+    except RecordError as error:
+        return {"accuracy": " ".join(local(each.text) for each in error.findings)}
+    return {}
