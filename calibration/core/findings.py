@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from calibration.core.text import Text
 
@@ -11,7 +11,10 @@ Severity = Literal["error", "deviation", "note"]
 
 @dataclass(frozen=True)
 class Finding:
-    """`path` is dotted and counts from zero: `points.0.runs.2.dp_kpa`."""
+    """`path` is dotted and counts from zero: `points.0.runs.2.dp_kpa`.
+
+    A note with `confirm` is a doubt: possible, but so like a slip that someone must answer for it.
+    """
 
     code: str
     severity: Severity
@@ -19,17 +22,22 @@ class Finding:
     clause: str
     message: str
     message_zh: str
+    confirm: bool = False
 
     @classmethod
     def of(cls, severity: Severity, code: str, path: str, clause: str, text: Text) -> "Finding":
         return cls(code, severity, path, clause, text.en, text.zh)
 
+    @classmethod
+    def doubt(cls, code: str, path: str, clause: str, text: Text) -> "Finding":
+        return cls(code, "note", path, clause, text.en, text.zh, confirm=True)
+
     @property
     def text(self) -> Text:
         return Text(self.message, self.message_zh)
 
-    def as_json(self) -> dict[str, str]:
-        return dict(vars(self))
+    def as_json(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not False}
 
     def __str__(self) -> str:
         return f"{self.path or 'record'}: {self.message}"

@@ -42,6 +42,9 @@ class Worksheet:
     def note(self, code: str, path: str, clause: str, text: Text) -> None:
         self.findings.append(Finding.of("note", code, path, clause, text))
 
+    def doubt(self, code: str, path: str, clause: str, text: Text) -> None:
+        self.findings.append(Finding.doubt(code, path, clause, text))
+
     def deviation(self, code: str, path: str, clause: str, text: Text) -> None:
         self.findings.append(Finding.of("deviation", code, path, clause, text))
 
