@@ -1,7 +1,7 @@
 """Database triggers that keep AppendOnly tables as they were written.
 
-They are installed after every `migrate`, not in a migration, because SQLite drops a table's
-triggers whenever a later migration rebuilds it.
+They are lifted while migrations run, which may have to fill a new column, and are installed after
+every `migrate`, whether or not it succeeds.
 """
 
 from collections.abc import Iterator
@@ -24,17 +24,17 @@ def install_triggers() -> None:
                 "USING ERRCODE = 'integrity_constraint_violation'; END $$ LANGUAGE plpgsql"
             )
         present = _present()
-        for name, _, definition in _wanted():
+        for name, table, definition in _wanted():
             if name not in present:
+                cursor.execute(_dropping(name, table))
                 cursor.execute(f'CREATE TRIGGER "{name}" {definition}')
 
 
 def drop_triggers() -> None:
-    """Only for emptying a test database, or for showing that tampering is detected."""
+    """Those that are there, since an earlier release may have guarded other tables."""
     with connection.cursor() as cursor:
-        for name, table, _ in _wanted():
-            target = f' ON "{table}"' if connection.vendor == "postgresql" else ""
-            cursor.execute(f'DROP TRIGGER IF EXISTS "{name}"{target}')
+        for name, table in _present().items():
+            cursor.execute(_dropping(name, table))
 
 
 def missing_triggers() -> list[str]:
@@ -42,16 +42,24 @@ def missing_triggers() -> list[str]:
     return [name for name, _, _ in _wanted() if name not in present]
 
 
-def _present() -> set[str]:
+def _dropping(name: str, table: str) -> str:
+    target = f' ON "{table}"' if connection.vendor == "postgresql" else ""
+    return f'DROP TRIGGER IF EXISTS "{name}"{target}'
+
+
+def _present() -> dict[str, str]:
+    """Our triggers that are in force, each with its table."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute(
-                "SELECT tgname FROM pg_trigger "
-                "WHERE tgenabled <> 'D' AND pg_table_is_visible(tgrelid)"
+                "SELECT tgname, relname FROM pg_trigger JOIN pg_class ON pg_class.oid = tgrelid "
+                "WHERE tgenabled IN ('O', 'A') AND pg_table_is_visible(tgrelid) "
+                "AND tgfoid = to_regproc('flowlims_refuse_change')"
             )
         else:
-            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
-        return {name for (name,) in cursor.fetchall()}
+            query = "SELECT name, tbl_name FROM sqlite_master WHERE type = 'trigger'"
+            cursor.execute(f"{query} AND instr(sql, %s)", [_REFUSAL])
+        return dict(cursor.fetchall())
 
 
 def _wanted() -> Iterator[tuple[str, str, str]]:
@@ -76,10 +84,15 @@ def _definitions(model: type[Model]) -> dict[str, str]:
     # INSERT OR REPLACE would remove a row without firing its delete trigger.
     keys = [[field.name] for field in model._meta.fields if field.unique]
     keys += [list(each.fields) for each in model._meta.total_unique_constraints]
-    columns = {field.name: field.column for field in model._meta.fields}
+    # After a migration that failed, the table may lack columns that the model has.
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT name FROM pragma_table_info(%s)", [table])
+        existing = {name for (name,) in cursor.fetchall()}
+    columns = {each.name: each.column for each in model._meta.fields if each.column in existing}
     clash = " OR ".join(
         "(" + " AND ".join(f'"{columns[name]}" = NEW."{columns[name]}"' for name in key) + ")"
         for key in keys
+        if set(key) <= set(columns)
     )
     return {
         "update": f'BEFORE UPDATE ON "{table}" {refuse}',

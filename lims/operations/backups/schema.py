@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 
 from lims.core.errors import Refusal
 from lims.core.locking import take_write_lock
+from lims.core.triggers import drop_triggers
 from lims.operations.backups.manifest import Migration
 
 Tables = dict[str, type[Model]]
@@ -75,6 +76,8 @@ def migrate_empty_database_to(migrations: set[Migration]) -> None:
     executor, wanted = MigrationExecutor(connection), migrations - applied_migrations()
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes())
     plan = [step for step in everything if (step[0].app_label, step[0].name) in wanted]
+    if plan:
+        drop_triggers()
     executor.migrate(sorted(wanted), plan)
 
 
