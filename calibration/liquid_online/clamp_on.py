@@ -20,13 +20,8 @@ from calibration.liquid_online.clamp_on_record import (
 )
 from calibration.liquid_online.model import pipe_flow
 from calibration.liquid_online.pipe import MeasuredPipe, bore, measure_pipe
-from calibration.liquid_online.points import (
-    Comparison,
-    Reference,
-    difference,
-    meter_total,
-    state_point,
-)
+from calibration.liquid_online.points import Comparison, Reference, state_point
+from calibration.liquid_online.totals import passed
 from calibration.liquid_online.units import per_cubic_metre
 from uncertainty import Component, Input
 from uncertainty.series import mean
@@ -98,15 +93,13 @@ def _cumulative_point(
 def _compare_totals(
     record: CumulativeRecord, sheet: Worksheet, path: str, run: CumulativeRun
 ) -> Comparison:
-    total = meter_total(sheet, path, record.meter, run)
-    passed = float(difference(run.reference_end, run.reference_start))
-    if passed < 0:
-        text = Text("The end reading is below the start.", "终值小于初值。")
-        sheet.error("end-below-start", f"{path}.reference_end", CLAUSE, text)
-    if passed == 0:
-        sheet.error("zero-reference", f"{path}.reference_end", CLAUSE, _NO_REFERENCE)
+    total = passed(sheet, path, run, "meter", record.meter.rolls_over_at)
+    shown = passed(sheet, path, run, "reference")
+    if shown == 0:
+        name = "reference_total" if run.reference_end is None else "reference_end"
+        sheet.error("zero-reference", f"{path}.{name}", CLAUSE, _NO_REFERENCE)
     checks.check_cumulative_run(record.meter, sheet, path, run, total)
-    volume = passed / per_cubic_metre(record.unit_of_reference)
+    volume = shown / per_cubic_metre(record.unit_of_reference)
     return Comparison(total, volume, 3600 * volume / run.duration_s)
 
 

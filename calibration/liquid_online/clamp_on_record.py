@@ -167,7 +167,9 @@ class ClampOnEquipment(Part):
 
 
 class CumulativeEquipment(ClampOnEquipment):
-    reference_meter: Accuracy = _clamp_on_meter("reference_start", "reference_end")
+    reference_meter: Accuracy = _clamp_on_meter(
+        "reference_start", "reference_end", "reference_total"
+    )
     synchronisation: Accuracy = declare(
         "Synchronisation of the readings",
         "读数同步",
@@ -182,8 +184,20 @@ class CumulativeEquipment(ClampOnEquipment):
 
 
 class CumulativeRun(common.TotalRun):
-    reference_start: Number = declare("Reference start", "标准表初值", unit_from=_REFERENCE)
-    reference_end: Number = declare("Reference end", "标准表终值", unit_from=_REFERENCE)
+    reference_start: Number | None = declare(
+        "Reference start", "标准表初值", unit_from=_REFERENCE, default=None
+    )
+    reference_end: Number | None = declare(
+        "Reference end", "标准表终值", unit_from=_REFERENCE, default=None
+    )
+    reference_total: NonNegative | None = declare(
+        "Reference total",
+        "标准表累积量",
+        unit_from=_REFERENCE,
+        default=None,
+        help=common.IN_PLACE_OF_ENDS,
+        also_called=("实际值", "标准值", "标准表差值", "标准表示值", "Reference volume"),
+    )
     duration_s: Positive = declare("Duration", "累积时间", "s", also_called=("时间", "Time"))
 
 

@@ -27,10 +27,10 @@ from calibration.core.report import (
 from calibration.core.statements import Result
 from calibration.core.text import Text, join
 from calibration.liquid_online.clamp_on_record import CumulativeRecord, InstantaneousRecord
-from calibration.liquid_online.points import difference
 from calibration.liquid_online.record import FLOW, TOTAL
 from calibration.liquid_online.straight_lengths import straight_length_facts
 from calibration.liquid_online.tank_record import VolumetricRecord
+from calibration.liquid_online.totals import as_read
 from calibration.liquid_online.units import printed
 
 AnyRecord = CumulativeRecord | InstantaneousRecord | VolumetricRecord
@@ -157,13 +157,12 @@ def _runs(record: AnyRecord, point: Any, figures: Result) -> Table:
     ]
     unit = flow_unit
     for name in kind.model_fields:
-        if name == "excluded":
-            continue
-        read = [digits_of(getattr(run, name)) for run in point.runs]
-        listed.append((field_column(kind, name, _unit(record, kind, name)), read))
-        if name == "meter_end":
-            unit = listed[-1][0].unit
+        read = [digits_of(getattr(run, name)) for run in point.runs if name != "excluded"]
+        if name == "meter_total":
+            unit = printed(record.meter.total_unit or "")
             listed.append((column("Difference", "差值", unit), _differences(point, figures)))
+        elif set(read) - {DASH} or name == "duration_s":
+            listed.append((field_column(kind, name, _unit(record, kind, name)), read))
     actuals = [significant(value, 6) for value in figures["run_references"]]
     errors = [fixed(value, 3) for value in figures["run_errors_percent"]]
     listed.append((column("Actual value", "实际值", unit), actuals))
@@ -187,8 +186,9 @@ def _differences(point: Any, figures: Result) -> list[str]:
     """To as many places as the readings were typed with."""
     cells = []
     for run, total in zip(point.runs, figures["run_indications"], strict=True):
-        places = -int(difference(run.meter_end, run.meter_start).as_tuple().exponent)
-        cells.append(DASH if total is None else fixed(total, min(max(places, 0), 12)))
+        places = -int(as_read(run, "meter").as_tuple().exponent)
+        shown = digits_of(run.meter_total)
+        cells.append(shown if total is None else fixed(total, min(max(places, 0), 12)))
     return cells
 
 

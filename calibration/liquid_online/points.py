@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from typing import Any
 
 from calibration.core import checks, repeatability
 from calibration.core.accuracy import Accuracy
-from calibration.core.numbers import digits_of
 from calibration.core.record import Run, spread_over
 from calibration.core.report import fixed
 from calibration.core.statements import Result
@@ -16,7 +14,7 @@ from calibration.core.worksheet import Worksheet
 from calibration.liquid_online import units
 from calibration.liquid_online.checks import check_flows
 from calibration.liquid_online.model import error_percent
-from calibration.liquid_online.record import MASS_NEEDS, LiquidRecord, TotalisingMeter, TotalRun
+from calibration.liquid_online.record import MASS_NEEDS, LiquidRecord, TotalisingMeter
 from uncertainty import Component, Input
 from uncertainty.series import mean
 
@@ -40,34 +38,6 @@ class Reference:
     model: Callable[..., Any]
     inputs: Sequence[Input]
     density: Accuracy | None
-
-
-def difference(end: float, start: float) -> Decimal:
-    """In decimal, because a long counter leaves few of a double's digits for the difference."""
-    return Decimal(digits_of(end)) - Decimal(digits_of(start))
-
-
-def meter_total(sheet: Worksheet, path: str, meter: TotalisingMeter, run: TotalRun) -> float:
-    total, capacity = difference(run.meter_end, run.meter_start), meter.rolls_over_at
-    for name in ("meter_start", "meter_end"):
-        if capacity and getattr(run, name) >= capacity:
-            text = Text(
-                "A total that rolls over at {capacity} cannot show this.",
-                "累积流量在 {capacity} 处翻转，不可能显示该值。",
-            ).format(capacity=digits_of(capacity))
-            sheet.error("beyond-roll-over", f"{path}.{name}", "", text)
-    if total >= 0:
-        return float(total)
-    if capacity is None:
-        text = Text(
-            "The end reading is below the start. If the total rolled over, enter where it does "
-            "in the meter's details.",
-            "终值小于初值。如计数器已翻转，请在流量计信息中填写累积流量翻转值。",
-        )
-        sheet.error("end-below-start", f"{path}.meter_end", "7.2.2", text)
-    text = Text("The total rolled over once during this run.", "该次测量中累积流量翻转一次。")
-    sheet.note("rolled-over", f"{path}.meter_end", "", text)
-    return float(total + Decimal(digits_of(capacity)))
 
 
 def state_point(

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import ValidationError, model_validator
 
 from calibration.core.fields import Measures, Part, StandardUse, declare
 from calibration.core.findings import RecordError
@@ -41,6 +41,11 @@ _TYPES = {
     "coriolis": Text("Coriolis mass", "科里奥利质量流量计"),
 }
 MASS_NEEDS = Text("A meter that shows mass requires this.", "流量计显示质量时，此项必填。")
+IN_PLACE_OF_ENDS = Text(
+    "What passed in this run. Leave empty if the start and end are given.",
+    "该次测量的累积量；已填写初值和终值时可留空。",
+)
+_START, _END = ("初值", "初始累积流量"), ("终值", "终止累积流量")
 _FOR_MASS = Text("Only for a meter that shows mass.", "仅用于显示质量的流量计。")
 _AS_FOUND = Text("Leave empty if the adjustment did not change it.", "调整前后相同时留空。")
 _BY_MANUAL = Text(
@@ -169,12 +174,38 @@ class Checks(Part):
 
 
 class TotalRun(Run):
-    meter_start: NonNegative = declare(
-        "Meter start", "流量计初值", unit_from=TOTAL, also_called=("初值", "初始累积流量")
+    meter_start: NonNegative | None = declare(
+        "Meter start", "流量计初值", unit_from=TOTAL, default=None, also_called=_START
     )
-    meter_end: NonNegative = declare(
-        "Meter end", "流量计终值", unit_from=TOTAL, also_called=("终值", "终止累积流量")
+    meter_end: NonNegative | None = declare(
+        "Meter end", "流量计终值", unit_from=TOTAL, default=None, also_called=_END
     )
+    meter_total: NonNegative | None = declare(
+        "Meter total",
+        "流量计累积量",
+        unit_from=TOTAL,
+        default=None,
+        help=IN_PLACE_OF_ENDS,
+        also_called=("差值", "流量计差值", "流量计示值", "被校表示值", "Meter volume"),
+    )
+
+    def counter(self, whose: str) -> tuple[float | None, float | None, float | None]:
+        """The start, end and total of the "meter" or the "reference"."""
+        start, end, total = (getattr(self, f"{whose}_{name}") for name in ("start", "end", "total"))
+        return start, end, total
+
+    @model_validator(mode="after")
+    def _ends_or_total(self) -> Self:
+        absent: list[Any] = [
+            {"type": "missing", "loc": (name,), "input": None}
+            for name, value in self
+            if value is None
+            and name.endswith(("_start", "_end"))
+            and self.counter(name.partition("_")[0])[2] is None
+        ]
+        if absent:
+            raise ValidationError.from_exception_data("Run", absent)
+        return self
 
 
 class Point(Part):

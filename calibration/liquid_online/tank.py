@@ -10,8 +10,9 @@ from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.liquid_online.checks import CONFIRMATIONS, check_site, check_velocity
 from calibration.liquid_online.model import pipe_flow, tank_volume
-from calibration.liquid_online.points import Comparison, Reference, meter_total, state_point
+from calibration.liquid_online.points import Comparison, Reference, state_point
 from calibration.liquid_online.tank_record import Tank, TankPoint, TankRun, VolumetricRecord
+from calibration.liquid_online.totals import passed
 from uncertainty import Input
 from uncertainty.series import mean
 
@@ -46,7 +47,8 @@ def _point(record: VolumetricRecord, sheet: Worksheet, path: str, point: TankPoi
         actual = _cubic_metres(volumes[-1], record.tank.expansion_per_c, run.temperature_c)
         recorded(sheet, place, run, "duration_s", f"{_CLAUSE}.5")
         flow = run.duration_s and 3600 * actual / run.duration_s
-        runs[place] = Comparison(meter_total(sheet, place, record.meter, run), actual, flow)
+        total = passed(sheet, place, run, "meter", record.meter.rolls_over_at)
+        runs[place] = Comparison(total, actual, flow)
     temperatures = [run.temperature_c for run in counted.values()]
     thermometer = record.equipment.thermometer
     checks.check_within_standard(sheet, path, "6.3", thermometer, temperatures, "°C")

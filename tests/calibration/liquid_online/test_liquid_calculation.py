@@ -191,3 +191,31 @@ def test_the_meter_as_found_has_its_own_zero_drift(method):
     result = calculate(record).result
     assert result["before_adjustment"]["zero_drift_percent"] == pytest.approx(-0.1)
     assert result["zero_drift_percent"] >= 0
+
+
+@pytest.mark.parametrize("method", [CUMULATIVE, VOLUMETRIC])
+def test_a_run_may_give_its_totals_without_start_and_end(method):
+    record = example(method)
+    for run in record["points"][0]["runs"]:
+        for whose in ("meter", "reference"):
+            if f"{whose}_end" in run:
+                total = run.pop(f"{whose}_end") - run.pop(f"{whose}_start")
+                run[f"{whose}_total"] = round(total, 3)
+    assert stated(record) == stated(example(method))
+    assert not findings(record)
+    runs = next(b for b in original_record_blocks(calculate(record)) if isinstance(b, Table))
+    assert [each.label.en for each in runs.columns[:2]] == ["Run", "Difference"]
+    assert float(runs.rows[0].cells[1]) == record["points"][0]["runs"][0]["meter_total"]
+    del record["points"][0]["runs"][0]["meter_total"]
+    assert findings(record) == {("missing", f"{RUN}.meter_start"), ("missing", f"{RUN}.meter_end")}
+
+
+@pytest.mark.parametrize(
+    ("written", "agrees"),
+    [("33.98", True), ("34.0", True), ("33.9800000000396", True), ("33.89", False)],
+)
+def test_a_total_beside_its_start_and_end_must_be_their_difference(written, agrees):
+    run = {"meter_start": "482233.31", "meter_end": "482267.29", "meter_total": written}
+    record = example(CUMULATIVE, {f"{RUN}.{name}": value for name, value in run.items()})
+    wrong = set() if agrees else {("total-disagrees", f"{RUN}.meter_total")}
+    assert findings(record, "error") == wrong
