@@ -29,16 +29,23 @@ _CONDITIONS = {
     "reference_temperature": ("T_s", Text("Temperature at the facility", "标准装置处温度测量")),
     "reference_pressure": ("P_s", Text("Pressure at the facility", "标准装置处压力测量")),
 }
+_CORRECTIONS: dict[tuple[str, ...], str] = {
+    ("meter", "reference"): "·(T/T_s)·(P_s/P)",
+    ("reference",): "·(293.15 K/T_s)·(P_s/101.325 kPa)",
+    ("meter",): "·(T/293.15 K)·(101.325 kPa/P)",
+    (): "",
+}
 
 
 def calculate(record: GasRecord, sheet: Worksheet) -> Result:
     check_conditions(record, sheet)
-    for name in _conditions(record.meter):
+    for name in _conditions(record):
         if getattr(record.equipment, name) is None:
-            sheet.error("missing", f"equipment.{name}", "6.3.2", FOR_ACTUAL_BASIS)
+            why = FOR_ACTUAL_BASIS[name.partition("_")[0]]
+            sheet.error("missing", f"equipment.{name}", "6.3.2", why)
     points, every_run = [], []
     for index, point in enumerate(record.points):
-        runs = _compare_runs(record.meter, sheet, f"points.{index}", point)
+        runs = _compare_runs(record, sheet, f"points.{index}", point)
         points.append(_state(record, sheet, f"points.{index}", point, runs))
         every_run += runs
     check_equipment(record, sheet, every_run)
@@ -48,13 +55,14 @@ def calculate(record: GasRecord, sheet: Worksheet) -> Result:
     return result
 
 
-def _compare_runs(meter: Meter, sheet: Worksheet, path: str, point: Point) -> list[Comparison]:
+def _compare_runs(record: GasRecord, sheet: Worksheet, path: str, point: Point) -> list[Comparison]:
+    meter = record.meter
     counted = checks.counted_runs(sheet, f"{path}.runs", point.runs, at_least=3, clause="7.1.1")
     if len(counted) == 1 and point.repeatability_study_percent:
         # The study supplies the component whose absence the last finding reports.
         sheet.findings.pop()
     fiducial = is_fiducial(meter, point.nominal_flow_m3h)
-    runs = {place: compare(sheet, place, run, meter, fiducial) for place, run in counted.items()}
+    runs = {place: compare(sheet, place, run, record, fiducial) for place, run in counted.items()}
     first = next(iter(runs.values()))
     for place, each in runs.items():
         if each.output != first.output:
@@ -87,7 +95,7 @@ def _state(
         repeatability.error_measurand(
             mean(errors), nominal, meter.flow_unit, meter.mpe_percent(nominal)
         ),
-        _formula(meter, scale if fiducial else None),
+        _formula(record, scale if fiducial else None),
         lambda **inputs: scale * error_of_reading(**inputs),
         _inputs(record, point, runs),
         percent_per_percent_of_flow=scale,
@@ -124,15 +132,13 @@ def _of_reading(sheet: Worksheet, statement: Statement, error: float, scale: flo
     }
 
 
-def _formula(meter: Meter, scale: float | None) -> str:
+def _formula(record: GasRecord, scale: float | None) -> str:
     error = "δ = Q/Q_s − 1" if scale is None else f"δ = {scale:.5g}·(Q/Q_s − 1)"
-    if meter.basis == "standard":
-        return f"{error}, Q_s = V·(293.15 K/T_s)·(P_s/101.325 kPa)"
-    return f"{error}, Q_s = V·(T/T_s)·(P_s/P)"
+    return f"{error}, Q_s = V{_CORRECTIONS[tuple(record.corrected_at)]}"
 
 
-def _conditions(meter: Meter) -> list[str]:
-    return [name for name in _CONDITIONS if meter.basis == "actual" or name.startswith("reference")]
+def _conditions(record: GasRecord) -> list[str]:
+    return [name for name in _CONDITIONS if name.startswith(tuple(record.corrected_at))]
 
 
 def _inputs(record: GasRecord, point: Point, runs: list[Comparison]) -> list[Input]:
@@ -147,8 +153,8 @@ def _inputs(record: GasRecord, point: Point, runs: list[Comparison]) -> list[Inp
     )
     return [
         Input("indication", indication, [of_indication], "Q", record.meter.volume_unit + per),
-        Input("reference", reference, [of_reference], "V", f"m³{per}"),
-        *(_condition(record, name, runs) for name in _conditions(record.meter)),
+        Input("reference", reference, [of_reference], "V", record.reference_unit + per),
+        *(_condition(record, name, runs) for name in _conditions(record)),
     ]
 
 

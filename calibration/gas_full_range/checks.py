@@ -44,8 +44,7 @@ def check_conditions(record: GasRecord, sheet: Worksheet) -> None:
 def check_equipment(record: GasRecord, sheet: Worksheet, runs: list[Comparison]) -> None:
     """Table 2, and each instrument's range, over the counted runs of every point."""
     equipment = record.equipment
-    places = ("reference", "meter") if record.meter.basis == "actual" else ("reference",)
-    for place in places:
+    for place in reversed(record.corrected_at):
         name = f"{place}_temperature"
         thermometer, read = getattr(equipment, name), [getattr(x.run, f"{name}_c") for x in runs]
         limit = max(map(thermometer.limit, read))
@@ -89,7 +88,7 @@ def check_point(
 
 def facility_flows(point: Point, runs: list[Comparison]) -> list[float]:
     """In m³/h at the facility. The nominal flow stands in where no run was timed."""
-    timed = [each.reference * each.per_hour for each in runs if each.per_hour]
+    timed = [each.through_facility * each.per_hour for each in runs if each.per_hour]
     return timed or [point.nominal_flow_m3h]
 
 

@@ -11,8 +11,8 @@ FIDUCIAL_SHARE = 0.2
 
 def reference_at_meter(
     reference: Any,
-    reference_temperature: Any,
-    reference_pressure: Any,
+    reference_temperature: Any = STANDARD_TEMPERATURE_K,
+    reference_pressure: Any = STANDARD_PRESSURE_KPA,
     meter_temperature: Any = STANDARD_TEMPERATURE_K,
     meter_pressure: Any = STANDARD_PRESSURE_KPA,
 ) -> Any:

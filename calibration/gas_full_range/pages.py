@@ -43,7 +43,11 @@ def original_record(record: GasRecord, result: Result) -> list[Block]:
     return [
         Facts(
             title=Text("Meter", "被校流量计"),
-            items=[*_on_basis(record.meter, meter), *field_facts(record, ["medium"])],
+            items=[
+                *_on_basis(record.meter, meter),
+                *field_facts(record, ["medium"]),
+                *field_facts(record, ["reference_basis"], skip_absent=True),
+            ],
         ),
         Facts(title=Text("Checks", "校准前检查"), items=_on_basis(record.meter, checks)),
         _readings(record),
@@ -186,7 +190,12 @@ def _each_run(record: GasRecord) -> Iterator[tuple[int, int, GasRun, list[Cell]]
 def _readings(record: GasRecord) -> Table:
     meter, runs = record.meter, list(_each_run(record))
     names = [name for name in _READINGS if any(getattr(x[2], name) is not None for x in runs)]
-    units = {"meter_volume_m3": meter.volume_unit, "meter_flow_m3h": meter.flow_unit}
+    units = {
+        "meter_volume_m3": meter.volume_unit,
+        "meter_flow_m3h": meter.flow_unit,
+        "reference_volume_m3": record.reference_unit,
+        "reference_flow_m3h": f"{record.reference_unit}/h",
+    }
     rows = [
         Row(
             excluded=bool(run.excluded),

@@ -16,10 +16,17 @@ from calibration.core.validation import refuse
 
 SHARES_OF_Q_MAX = (0.01, 0.04, 0.07, 0.2, 0.4, 1.0)
 Output = Literal["volume", "pulses", "flow"]
+Basis = Literal["actual", "standard"]
 
 _ABSOLUTE = Text("Absolute, not gauge.", "绝对压力，不是表压。")
+_IN_STANDARD_VOLUME = Text("Nm³ at 20 °C and 101.325 kPa", "标况（Nm³，20 °C、101.325 kPa）")
 _STANDARD_FLOW = ("meter.basis", "standard", "Nm³/h")
 _ACTUAL = ("meter.basis", ("", "actual"))
+_ACTUAL_REFERENCE = ("reference_basis", ("", "actual"))
+_AS_THE_FACILITY_SHOWS = Text(
+    "As the facility shows it: at its own temperature and pressure, or in Nm³ if it converts.",
+    "按标准装置的示值填写：装置处工况下的量，或装置已换算的标况量（Nm³）。",
+)
 
 
 def _for(*outputs: Output) -> tuple[str, tuple[str, ...]]:
@@ -36,14 +43,14 @@ class Meter(Part):
         "Nominal diameter", "公称尺寸", "mm", default=None
     )
     accuracy_class: Positive | None = declare("Accuracy class", "准确度等级", default=None)
-    basis: Literal["actual", "standard"] = declare(
+    basis: Basis = declare(
         "The meter shows",
         "示值状态",
         default="actual",
         start="actual",
         choices={
             "actual": Text("m³ at line conditions", "工况（m³）"),
-            "standard": Text("Nm³ at 20 °C and 101.325 kPa", "标况（Nm³，20 °C、101.325 kPa）"),
+            "standard": _IN_STANDARD_VOLUME,
         },
         help=Text(
             "With Nm³, the meter's range, its readings and the points are in Nm³ and Nm³/h too.",
@@ -126,16 +133,20 @@ class Equipment(Part):
         when=_ACTUAL,
         standard=_reads(Measures.PRESSURE, "meter_pressure_kpa"),
     )
-    reference_temperature: Accuracy = declare(
+    reference_temperature: Accuracy | None = declare(
         "Thermometer at the facility",
         "标准装置处温度测量仪表",
         "°C",
+        default=None,
+        when=_ACTUAL_REFERENCE,
         standard=_reads(Measures.TEMPERATURE, "reference_temperature_c"),
     )
-    reference_pressure: Accuracy = declare(
+    reference_pressure: Accuracy | None = declare(
         "Pressure gauge at the facility",
         "标准装置处压力测量仪表",
         "kPa",
+        default=None,
+        when=_ACTUAL_REFERENCE,
         standard=_reads(Measures.PRESSURE, "reference_pressure_kpa"),
     )
     barometer: Accuracy | None = declare(
@@ -214,9 +225,8 @@ class GasRun(Run):
         "m³",
         default=None,
         when=_for("volume", "pulses"),
-        help=Text(
-            "At the facility's temperature and pressure.", "标准装置处温度、压力下的累积流量。"
-        ),
+        unit_if=("reference_basis", "standard", "Nm³"),
+        help=_AS_THE_FACILITY_SHOWS,
         also_called=("检定体积", "标准体积"),
     )
     reference_flow_m3h: NonNegative | None = declare(
@@ -225,9 +235,8 @@ class GasRun(Run):
         "m³/h",
         default=None,
         when=_for("flow"),
-        help=Text(
-            "At the facility's temperature and pressure.", "标准装置处温度、压力下的瞬时流量。"
-        ),
+        unit_if=("reference_basis", "standard", "Nm³/h"),
+        help=_AS_THE_FACILITY_SHOWS,
         also_called=("标准流量",),
     )
     meter_temperature_c: Celsius | None = declare(
@@ -236,11 +245,16 @@ class GasRun(Run):
     meter_pressure_kpa: Positive | None = declare(
         "Meter pressure", "流量计压力", "kPa", default=None, when=_ACTUAL, help=_ABSOLUTE
     )
-    reference_temperature_c: Celsius = declare(
-        "Reference temperature", "标准装置温度", "°C", also_called=("喷嘴温度",)
+    reference_temperature_c: Celsius | None = declare(
+        "Reference temperature", "标准装置温度", "°C", default=None, also_called=("喷嘴温度",)
     )
-    reference_pressure_kpa: Positive = declare(
-        "Reference pressure", "标准装置压力", "kPa", help=_ABSOLUTE, also_called=("喷嘴压力",)
+    reference_pressure_kpa: Positive | None = declare(
+        "Reference pressure",
+        "标准装置压力",
+        "kPa",
+        default=None,
+        help=_ABSOLUTE,
+        also_called=("喷嘴压力",),
     )
 
 
@@ -302,12 +316,35 @@ class BeforeAdjustment(Part):
 class GasRecord(Record):
     meter: Meter = declare("Meter", "被校流量计", kept=True)
     medium: str | None = declare("Calibration gas", "校准气体", default=None)
-    equipment: Equipment = declare("Auxiliary equipment", "配套设备")
+    reference_basis: Basis | None = declare(
+        "The facility shows",
+        "标准装置示值状态",
+        default=None,
+        choices={
+            "actual": Text("m³ at its own conditions", "工况（m³）"),
+            "standard": _IN_STANDARD_VOLUME,
+        },
+        help=Text(
+            "Left empty, it is taken as m³. A reference in Nm³ is not corrected a second time.",
+            "留空时按工况（m³）计算；标况（Nm³）的标准值不再作温度、压力修正。",
+        ),
+    )
+    equipment: Equipment = declare("Auxiliary equipment", "配套设备", default=Equipment())
     checks: Checks = declare("Checks", "校准前检查", default=Checks())
     points: list[Point] = declare("Points", "校准点", rows=1, **_POINTS)
     before_adjustment: BeforeAdjustment | None = declare(
         "Before adjustment", "调整前", default=None
     )
+
+    @property
+    def corrected_at(self) -> list[str]:
+        """The places whose temperature and pressure enter the result: those that show m³."""
+        bases = {"meter": self.meter.basis, "reference": self.reference_basis}
+        return [place for place, basis in bases.items() if basis != "standard"]
+
+    @property
+    def reference_unit(self) -> str:
+        return "Nm³" if self.reference_basis == "standard" else "m³"
 
 
 def propose_points(draft: Draft) -> dict[str, str]:

@@ -6,16 +6,22 @@ from calibration.core import checks
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.gas_full_range.model import FIDUCIAL_SHARE, ICE_POINT_K, reference_at_meter
-from calibration.gas_full_range.record import GasRun, Meter, Output
+from calibration.gas_full_range.record import GasRecord, GasRun, Meter, Output
 
 READINGS: dict[Output, str] = {
     "volume": "meter_volume_m3",
     "pulses": "pulses",
     "flow": "meter_flow_m3h",
 }
-FOR_ACTUAL_BASIS = Text(
-    "This is required, unless the meter shows Nm³.", "此项必填，除非流量计示值为标况（Nm³）。"
-)
+FOR_ACTUAL_BASIS = {
+    "meter": Text(
+        "This is required, unless the meter shows Nm³.", "此项必填，除非流量计示值为标况（Nm³）。"
+    ),
+    "reference": Text(
+        "This is required, unless the facility shows Nm³.",
+        "此项必填，除非标准装置示值为标况（Nm³）。",
+    ),
+}
 _FOR_THE_READING = Text("This run's kind of reading requires this.", "该读数方式下此项必填。")
 
 
@@ -24,6 +30,7 @@ class Comparison:
     """Volumes, or flows for an instantaneous run.
 
     `reference` is as the facility shows it, and `actual` the same at the meter's conditions.
+    `through_facility` is in m³ there, as the facility's range and accuracy are.
     `per_hour` turns either into a flow; it is None for a volume that was not timed.
     """
 
@@ -31,6 +38,7 @@ class Comparison:
     output: Output
     indication: float
     reference: float
+    through_facility: float
     actual: float
     denominator: float
     per_hour: float | None
@@ -53,13 +61,16 @@ def is_fiducial(meter: Meter, nominal_flow: float) -> bool:
     return checks.exceeds(FIDUCIAL_SHARE * meter.q_max_m3h, nominal_flow)
 
 
-def compare(sheet: Worksheet, path: str, run: GasRun, meter: Meter, fiducial: bool) -> Comparison:
+def compare(
+    sheet: Worksheet, path: str, run: GasRun, record: GasRecord, fiducial: bool
+) -> Comparison:
     def needed(name: str, why: Text = _FOR_THE_READING) -> float:
         value: float | None = getattr(run, name)
         if value is None:
             sheet.error("missing", f"{path}.{name}", "7.1.2", why)
         return value
 
+    meter = record.meter
     output = _output(sheet, path, run, meter)
     indication = needed(READINGS[output])
     if output == "pulses":
@@ -72,11 +83,16 @@ def compare(sheet: Worksheet, path: str, run: GasRun, meter: Meter, fiducial: bo
     if reference == 0:
         text = Text("No error exists against a reference of zero.", "标准值为零，无法计算误差。")
         sheet.error("zero-reference", f"{path}.{name}", "7.1.2", text)
-    conditions = [run.reference_temperature_c + ICE_POINT_K, run.reference_pressure_kpa]
-    if meter.basis == "actual":
-        conditions.append(needed("meter_temperature_c", FOR_ACTUAL_BASIS) + ICE_POINT_K)
-        conditions.append(needed("meter_pressure_kpa", FOR_ACTUAL_BASIS))
-    denominator = actual = reference_at_meter(reference, *conditions)
+    conditions = {}
+    for place in record.corrected_at:
+        why = FOR_ACTUAL_BASIS[place]
+        conditions[f"{place}_temperature"] = needed(f"{place}_temperature_c", why) + ICE_POINT_K
+        conditions[f"{place}_pressure"] = needed(f"{place}_pressure_kpa", why)
+    denominator = actual = reference_at_meter(reference, **conditions)
+    through_facility = reference
+    temperature, pressure = run.reference_temperature_c, run.reference_pressure_kpa
+    if record.reference_basis == "standard" and temperature is not None and pressure:
+        through_facility /= reference_at_meter(1.0, temperature + ICE_POINT_K, pressure)
     per_hour = 1.0 if output == "flow" else run.duration_s and 3600 / run.duration_s
     if fiducial:
         if per_hour is None:
@@ -86,7 +102,9 @@ def compare(sheet: Worksheet, path: str, run: GasRun, meter: Meter, fiducial: bo
             )
             sheet.error("missing", f"{path}.duration_s", "7.1.2", text)
         denominator = FIDUCIAL_SHARE * meter.q_max_m3h / per_hour
-    return Comparison(run, output, indication, reference, actual, denominator, per_hour)
+    return Comparison(
+        run, output, indication, reference, through_facility, actual, denominator, per_hour
+    )
 
 
 def _output(sheet: Worksheet, path: str, run: GasRun, meter: Meter) -> Output:

@@ -12,7 +12,7 @@ from calibration.gas_full_range import PROCEDURE
 from calibration.layout import certificate_blocks, original_record_blocks
 from tests.calibration.agreement import assert_agrees, findings, load_record
 
-SHARED = ["gas-pulses", "gas-standard-flow", "gas-worked-example"]
+SHARED = ["gas-pulses", "gas-reference-in-nm3", "gas-standard-flow", "gas-worked-example"]
 ROOT_3 = math.sqrt(3)
 
 
