@@ -90,6 +90,7 @@ ComponentRows = forms.formset_factory(
 class ProposalForm(forms.Form):
     """The reason, and the rows, which are valid or not with it."""
 
+    based_on = forms.IntegerField(label=_("Version in force"), required=False, disabled=True)
     reason = forms.CharField(label=_("Reason and evidence"), max_length=2000, widget=forms.Textarea)
 
     def __init__(self, components: list[ExtraComponent], **options: Any) -> None:
@@ -101,6 +102,7 @@ class ProposalForm(forms.Form):
     def clean(self) -> None:
         if not self.rows.is_valid():
             raise forms.ValidationError([*self.rows.non_form_errors()] or _("Correct the rows."))
+        del self.cleaned_data["based_on"]
         self.cleaned_data["components"] = [each for row in self.rows if (each := row.component())]
 
 

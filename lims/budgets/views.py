@@ -92,9 +92,14 @@ def propose(request: Request, procedure: str) -> HttpResponse:
     if name is None:
         raise Http404
     in_force = ComponentVersion.objects.in_force(procedure)
+
+    def stored() -> dict[str, Any]:
+        now = ComponentVersion.objects.in_force(procedure)
+        return {"based_on": now and now.number}
+
     return form_page(
         request,
-        bind(request, ProposalForm, components=in_force.components if in_force else []),
+        bind(request, ProposalForm, stored, components=in_force.components if in_force else []),
         lambda values: services.propose_components(request.user, procedure, **values),
         title=_("Propose a version"),
         done=_("Proposed. It counts once someone else has approved it."),

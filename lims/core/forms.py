@@ -1,6 +1,7 @@
 """How every form looks, and the one way a form reaches its service."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import Any, Protocol
 
 from django import forms
@@ -13,7 +14,10 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.errors import Message, NotPermitted, Refusal
+from lims.core.locking import writing
+from lims.core.saving import current
 from lims.core.search import search
+from lims.core.stale import OPENED_WITH, catch_up, fingerprints
 
 _OPTIONS_SHOWN = 30
 _DASHES, _NOTHING = BLANK_CHOICE_DASH[0][1], "—"
@@ -61,6 +65,13 @@ class Renderer(DjangoTemplates):
     form_template_name = "core/form.html"
     bound_field_class = StyledField
 
+    def render(self, template_name: str, context: Any, request: Any = None) -> str:
+        form = context.get("form") if template_name == self.form_template_name else None
+        if isinstance(form, forms.BaseModelForm) or hasattr(form, "reopen"):
+            opened = form.data.get(OPENED_WITH) if form.is_bound else fingerprints(form)
+            context = {**context, OPENED_WITH: opened}
+        return super().render(template_name, context, request)
+
 
 class Picker(forms.Select):
     """A choice among thousands: the newest few, and a search box that asks `route` for others."""
@@ -99,11 +110,28 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
 
 
-def bind(request: HttpRequest, form_class: Callable[..., Any], **options: Any) -> Any:
-    """The form with the request's data, if it has any."""
-    if request.method == "POST":
-        return form_class(data=request.POST, files=request.FILES, **options)
-    return form_class(**options)
+def bind(
+    request: HttpRequest,
+    form_class: Callable[..., Any],
+    stored: Callable[[], dict[str, Any]] | None = None,
+    **options: Any,
+) -> Any:
+    """The form with the request's data, if it has any.
+
+    A form that edits says what: by `instance`, or by `stored`, which reads its initial values from
+    the database. `form_page` then keeps it from undoing a colleague's edit.
+    """
+
+    def build(**given: Any) -> Any:
+        return form_class(**options | ({"initial": stored()} if stored else {}) | given)
+
+    form = build(data=request.POST, files=request.FILES) if request.method == "POST" else build()
+    instance = options.get("instance")
+    if instance is not None and not instance._state.adding:
+        form.reopen = lambda: build(instance=current(instance))
+    elif stored:
+        form.reopen = build
+    return form
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
@@ -127,18 +155,26 @@ def form_page(
     A refusal comes back beside its field, with all that was typed. The default template also
     takes `intro`, `submit` (the button's label), `danger` and `back` (an address).
     """
-    if form.is_bound and form.is_valid():
+    if form.is_bound and (destination := _submit(form, act)) is not None:
+        if done:
+            messages.success(request, str(done))
+        return redirect(destination)
+    return render(request, template, {"form": form, "title": title, **context})
+
+
+def _submit(form: forms.BaseForm, act: Callable[[dict[str, Any]], Page | str]) -> Page | str | None:
+    reopen = getattr(form, "reopen", None)
+    # One lock over the comparison and the change, so that no edit comes between them.
+    with writing() if reopen else nullcontext():
+        if (reopen and catch_up(form, reopen())) or not form.is_valid():
+            return None
         try:
-            destination = act(form.cleaned_data)
+            return act(form.cleaned_data)
         except NotPermitted:
             raise
         except Refusal as refusal:
             show_refusal(form, refusal)
-        else:
-            if done:
-                messages.success(request, str(done))
-            return redirect(destination)
-    return render(request, template, {"form": form, "title": title, **context})
+            return None
 
 
 def reason_page(
