@@ -2,16 +2,28 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyaga8
 
 from calibration.core.text import Text
 from calibration.media import if97
-from calibration.media.gas_viscosity import CONSTANTS, estimate_viscosity, mixed
+from calibration.media.components import CONSTANTS, mixed
+from calibration.media.condensation import liquid_fraction
+from calibration.media.gas_viscosity import estimate_viscosity
 from calibration.media.state import ZERO_CELSIUS, Quantity, State, StateError, require_within
 
 COMPONENTS = tuple(CONSTANTS)
+# With more liquid than this, even when warmer by the doubt in a dew point, no gas density serves.
+_MOST_LIQUID, _DEW_POINT_DOUBT_K = 0.05, 1.0
+_MOST_IN_NATURAL_GAS = (
+    (("carbon_dioxide",), 30),
+    (("ethane",), 20),
+    (("propane",), 5),
+    (("isobutane", "n_butane"), 1.5),
+    (("hydrogen",), 10),
+    (("carbon_monoxide",), 3),
+)
 # Mole percent. The three fuel gases are typical only: a works' own analysis differs.
 PRESETS: Mapping[str, Mapping[str, float]] = {
     "air": {"nitrogen": 78.08, "oxygen": 20.95, "argon": 0.93, "carbon_dioxide": 0.04},
@@ -44,15 +56,36 @@ PRESETS: Mapping[str, Mapping[str, float]] = {
 }
 
 
+class Region(NamedTuple):
+    lowest_k: float
+    highest_k: float
+    highest_mpa: float
+
+    def covers(self, state: State) -> bool:
+        kelvin = round(state.temperature_c + ZERO_CELSIUS, 9)
+        return self.lowest_k <= kelvin <= self.highest_k and state.pressure_mpa <= self.highest_mpa
+
+    @property
+    def text(self) -> Text:
+        return Text(
+            "from {low:.0f} °C to {high:.0f} °C and up to {p:g} MPa",
+            "（{low:.0f}～{high:.0f}）°C、{p:g} MPa 以下",
+        ).format(
+            low=self.lowest_k - ZERO_CELSIUS, high=self.highest_k - ZERO_CELSIUS, p=self.highest_mpa
+        )
+
+
 class Gas:
     """GERG-2008. `composition` is in any one molar unit, and is normalised.
 
     With a relative humidity the composition is that of the dry gas. The humidity holds at each
     state, or at `humidity_at` (MPa, °C), from where the gas carries no more than saturates it.
+    The equation is at its `best` in one region and `tested` in a wider one.
     """
 
     method = Text("GERG-2008", "GERG-2008")
     depends_on: tuple[Quantity, ...] = ("pressure", "temperature")
+    best, tested = Region(90, 450, 35), Region(60, 700, 70)
     _temperatures_c = (-213.15, 426.85)
     _highest_mpa = 70.0
 
@@ -77,12 +110,20 @@ class Gas:
         return type(self)(self.fractions)
 
     def state(self, pressure_mpa: float, temperature_c: float) -> State:
-        require_within("pressure", pressure_mpa, 1e-6, self._highest_mpa, self.method.en)
-        require_within("temperature", temperature_c, *self._temperatures_c, self.method.en)
-        water = self._water_fraction(pressure_mpa, temperature_c)
-        fractions = {name: share * (1 - water) for name, share in self.fractions.items()}
-        if water:
-            fractions["water"] = water
+        fractions, water = self._wet(pressure_mpa, temperature_c)
+        kelvin = temperature_c + ZERO_CELSIUS
+        liquid = liquid_fraction(fractions, pressure_mpa, kelvin)
+        if (
+            liquid > _MOST_LIQUID
+            and liquid_fraction(fractions, pressure_mpa, kelvin + _DEW_POINT_DOUBT_K) > _MOST_LIQUID
+        ):
+            text = Text(
+                "At {p:g} MPa absolute and {t:g} °C this fluid is not a gas: about {share:.0f} % "
+                "of it is liquid. Check the composition, the pressure and the temperature.",
+                "绝对压力 {p:g} MPa、{t:g} °C 下该介质不是气态，约 {share:.0f} % 为液相；"
+                "请核对组分、压力和温度。",
+            ).format(p=pressure_mpa, t=temperature_c, share=100 * liquid)
+            raise StateError("not-gas", "temperature", text)
         gas = self._solved(fractions, pressure_mpa, temperature_c)
         return State(
             pressure_mpa,
@@ -93,10 +134,21 @@ class Gas:
             compression_factor=gas.z,
             molar_mass_g_mol=gas.mm,
             dry_mass_fraction=1 - water * CONSTANTS["water"].molar_mass_g_mol / gas.mm,
+            saturated=water > 0 and water >= if97.vapour_pressure(kelvin) / pressure_mpa,
+            liquid_fraction=liquid,
         )
 
     def density_near(self, pressure_mpa: float, temperature_c: float) -> float:
-        return self.state(pressure_mpa, temperature_c).density_kg_m3
+        gas = self._solved(self._wet(pressure_mpa, temperature_c)[0], pressure_mpa, temperature_c)
+        return float(gas.d * gas.mm)
+
+    def _wet(self, pressure_mpa: float, temperature_c: float) -> tuple[dict[str, float], float]:
+        """The mole fractions at a state within the equation's range, and the humidity's own."""
+        require_within("pressure", pressure_mpa, 1e-6, self._highest_mpa, self.method.en)
+        require_within("temperature", temperature_c, *self._temperatures_c, self.method.en)
+        water = self._water_fraction(pressure_mpa, temperature_c)
+        fractions = {name: share * (1 - water) for name, share in self.fractions.items()}
+        return ({**fractions, "water": water} if water else fractions), water
 
     def _water_fraction(self, pressure_mpa: float, temperature_c: float) -> float:
         if not self.humidity_percent:
@@ -150,8 +202,18 @@ class NaturalGas(Gas):
     """AGA8 DETAIL (AGA8-92DC), the method of GB/T 17747.2."""
 
     method = Text("AGA8 DETAIL (GB/T 17747.2)", "AGA8-92DC（GB/T 17747.2）")
+    best, tested = Region(263, 338, 12), Region(225, 350, 65)
     _temperatures_c = (-130.0, 400.0)
     _highest_mpa = 280.0
+
+    @property
+    def is_tested(self) -> bool:
+        """Whether the main components lie within the wider range of ISO 12213-2."""
+        shares = {name: 100 * self.fractions.get(name, 0.0) for name in COMPONENTS}
+        return shares["methane"] >= 50 and all(
+            sum(shares[name] for name in names) <= most + 1e-9
+            for names, most in _MOST_IN_NATURAL_GAS
+        )
 
     def _equation(self) -> Any:
         return pyaga8.Detail()

@@ -14,7 +14,9 @@ class State:
     """A medium gives floats; the flow engine also takes arrays. A liquid has no exponent.
 
     `saturated` marks steam on the saturation line, whose pressure and temperature are then those
-    of the line. `dry_mass_fraction` is below 1 in a wet gas.
+    of the line, and a wet gas that holds all the water it can. `dry_mass_fraction` is below 1 in a
+    wet gas. `liquid_fraction` is the share of a gas's moles that would condense, and that its
+    properties still count as vapour.
     """
 
     pressure_mpa: Any
@@ -26,6 +28,7 @@ class State:
     molar_mass_g_mol: float | None = None
     dry_mass_fraction: float = 1.0
     saturated: bool = False
+    liquid_fraction: float = 0.0
 
 
 class StateError(ValueError):

@@ -70,6 +70,13 @@ def test_each_preset_adds_up_and_is_nearly_ideal_wet_and_below_freezing(name):
         (Gas({"methane": 1}), 3, -173, "not-gas"),
         (NaturalGas({"methane": 1}), 5, -120, "not-gas"),
         (Gas({"n_butane": 1}), 1, 20, "not-gas"),
+        (Gas({"propane": 1}), 1.2, 20, "not-gas"),
+        (NaturalGas({"propane": 1}), 0.9, 20, "not-gas"),
+        (Gas({"isobutane": 1}), 0.35, 20, "not-gas"),
+        (Gas({"carbon_dioxide": 1}), 6, 20, "not-gas"),
+        (Gas({"propane": 6, "n_butane": 4}), 0.5, 20, "not-gas"),
+        (Gas({"methane": 1, "propane": 1}), 12, 20, "not-gas"),
+        (Gas({"nitrogen": 8, "water": 2}), 0.1, 20, "not-gas"),
         (Gas({"nitrogen": 1}), 80, 20, "outside-property-range"),
         (Gas({"nitrogen": 1}, 100), 0.1, 120, "too-humid"),
     ],
@@ -78,6 +85,34 @@ def test_what_is_not_a_gas_is_refused(gas, pressure, celsius, code):
     with pytest.raises(StateError) as raised:
         gas.state(pressure, celsius)
     assert raised.value.code == code
+
+
+RICH = {"methane": 80, "ethane": 8, "propane": 6, "n_butane": 4, "n_pentane": 2}
+
+
+# Dew points from CoolProp 8.1.
+@pytest.mark.parametrize(
+    ("composition", "pressure", "dew_point", "within"),
+    [
+        ({"propane": 1}, 1.2, 34.38, 0.5),
+        ({"n_butane": 1}, 0.3, 31.91, 0.5),
+        ({"carbon_dioxide": 1}, 4, 5.3, 0.5),
+        ({"water": 1}, 0.1, 99.61, 0.5),
+        ({"propane": 6, "n_butane": 4}, 0.5, 28.74, 0.5),
+        ({"carbon_dioxide": 9, "nitrogen": 1}, 5, 7.17, 0.5),
+        (RICH, 1, 2.81, 0.5),
+        (RICH, 7, 36.93, 3.5),
+    ],
+)
+def test_condensation_starts_at_the_dew_point(composition, pressure, dew_point, within):
+    gas = Gas(composition)
+    assert gas.state(pressure, dew_point + within).liquid_fraction == 0
+    assert gas.state(pressure, dew_point - within).liquid_fraction > 0
+
+
+def test_a_dense_gas_above_its_critical_temperature_is_still_a_gas():
+    assert Gas({"carbon_dioxide": 1}).state(10, 40).liquid_fraction == 0
+    assert Gas(RICH).state(20, 20).liquid_fraction == 0
 
 
 @pytest.mark.parametrize("composition", [{}, {"methan": 1}, {"methane": 2, "ethane": -1}])
