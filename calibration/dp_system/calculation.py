@@ -7,7 +7,7 @@ from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.dp_flow import Flow
 from calibration.dp_system.budget import SystemBudget
-from calibration.dp_system.checks import coverage, documents, installation
+from calibration.dp_system.checks import agreement, coverage, documents, installation, settings
 from calibration.dp_system.checks.geometry import check_geometry, route_of
 from calibration.dp_system.checks.operating import check_operating, check_size, check_state
 from calibration.dp_system.checks.standards import check_conditions
@@ -32,6 +32,10 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
     check_state(
         meter, sheet, Value(record.design.temperature_c, "design.temperature_c"), planned[0].state
     )
+    for code, path, text in settings.open_questions(record):
+        sheet.doubt(code, path, "B.2", text)
+    clause = "8.2.1.4" if isinstance(record, ItemizedRecord) else "8.2.2.1"
+    settings.check_factor(record, meter, planned[-1], clause, sheet)
     check_conditions(record, sheet)
     column, lengths = installation.straight_lengths(
         record.primary, sheet, planned[-1].reynolds_number
@@ -43,6 +47,7 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
         add_transmitter_uncertainty(record, channels, sheet)
     need = documents.dp_need(record, meter)
     verified = documents.check_documents(record, meter, route, planned[-1], need, sheet)
+    agreement.check_conditions_agree(record, meter, sheet)
     sized = check_size(meter, sheet)
     measured = [
         _point(record, budget, sheet, index, each, sized)
@@ -50,7 +55,7 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
     ]
     points = [figures for _, figures in measured]
     taken = [(applied, figures["theoretical_flow"]) for applied, figures in measured]
-    coverage.check_flow_points(record, meter, taken, planned[-1].dp_kpa, sheet)
+    coverage.check_flow_points(record, meter, taken, planned[-1].dp_kpa, clause, sheet)
     usual = _usual(record, budget, sheet, sized)
     # Points that fall back on a design value would each repeat what is found about it.
     sheet.findings[:] = dict.fromkeys(sheet.findings)
@@ -96,7 +101,7 @@ def _unmeasured(system: System, name: str, sheet: Worksheet) -> Loop:
     """A totaliser without this channel holds the design value, however the real one varies."""
     fixed_field, range_field = documents.FIELDS[name]
     held, working = getattr(system.design, fixed_field), getattr(system.actual, range_field)
-    if working is None:
+    if working is None or system.totaliser.fixed_values is False:
         text = Text(
             "The density depends on this. Describe its channel, "
             "or give its actual working range if "
@@ -104,6 +109,12 @@ def _unmeasured(system: System, name: str, sheet: Worksheet) -> Loop:
             "密度与该量有关；请填写其通道，若积算单元采用定值，请填写其实际工作范围。",
         )
         sheet.error("missing", name, "A.1.2", text)
+    if system.totaliser.fixed_values is None:
+        text = Text(
+            "{name}: no channel is described, so the totaliser is taken to hold the design value.",
+            "未填写{name}通道，按积算单元采用设计定值计算。",
+        ).format(name=CHANNELS[name])
+        sheet.note("taken-as-fixed", "totaliser.fixed_values", "B.2", text)
     label = Text("{name}, not compensated", "{name}未补偿").format(name=CHANNELS[name])
     part = Component.of_half_width(max(abs(end - held) for end in working), label)
     return Loop(min(held, working[0]), max(held, working[1]), (part,))

@@ -67,11 +67,21 @@ def _gas(setup: Metering, sheet: Worksheet) -> media.Gas:
     if not -50 <= setup.reference_temperature_c <= 100:
         text = Text("This must be from −50 °C to 100 °C.", "应在 −50 °C～100 °C 之间。")
         sheet.error("invalid", "reference_temperature_c", "A.2", text)
-    return (media.NaturalGas if fluid.kind is Kind.NATURAL_GAS else media.Gas)(
+    gas = (media.NaturalGas if fluid.kind is Kind.NATURAL_GAS else media.Gas)(
         composition,
         fluid.relative_humidity_percent or 0.0,
         reference if fluid.humidity_at == "reference" else None,
     )
+    if isinstance(gas, media.NaturalGas) and not gas.is_tested:
+        text = Text(
+            "{method} is not tested for this composition. “Other gas or gas mixture” calculates "
+            "it by GERG-2008.",
+            "该组分超出 {method} 的适用范围；介质类型选“其他气体或混合气体”可按 GERG-2008 计算。",
+        )
+        sheet.deviation(
+            "outside-equation-range", _COMPOSITION, "A.1.2", text.format(method=gas.method)
+        )
+    return gas
 
 
 def _composition(fluid: Fluid, sheet: Worksheet) -> dict[str, float]:

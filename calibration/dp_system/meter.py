@@ -41,6 +41,7 @@ class Meter:
         self.setup = setup
         self.unit = FLOW_UNITS[setup.flow_unit]
         self.offset_mpa = (setup.atmospheric_pressure_mpa or 0.0) if gauge else 0.0
+        self.factor = setup.calibration_factor or 1.0
         self.edge = edge_of(setup.primary, sheet)
         self.device = device_of(setup.primary, self.edge, sheet)
         self.medium = medium_of(setup, sheet)
@@ -53,18 +54,11 @@ class Meter:
 
     @classmethod
     def of(cls, system: System, sheet: Worksheet) -> "Meter":
-        pressure = system.pressure
-        if (
-            pressure
-            and "gauge" not in pressure.model_fields_set
-            and system.atmospheric_pressure_mpa
-        ):
-            text = Text(
-                "This is not answered, so every pressure is taken as absolute.",
-                "未注明是否为表压，所有压力均按绝压计算。",
-            )
-            sheet.note("taken-as-absolute", "pressure.gauge", "B.2", text)
-        return cls(system, bool(pressure and pressure.gauge), sheet)
+        meter = cls(system, bool(system.pressure and system.pressure.gauge), sheet)
+        if not system.primary.certified:
+            # The theoretical flow is the national standard's (note to 8.2.1.4).
+            meter.factor = 1.0
+        return meter
 
     @property
     def depends_on(self) -> tuple[Quantity, ...]:
@@ -78,7 +72,8 @@ class Meter:
             return None
         conditions = setup.reference_pressure_kpa / 1000, setup.reference_temperature_c
         try:
-            return self.medium.dry().state(*conditions).density_kg_m3
+            # A standard volume is a convention, which holds even where the gas would condense.
+            return self.medium.dry().density_near(*conditions)
         except StateError as error:
             raise RecordError.at(error.code, "reference_temperature_c", error.text) from None
 
@@ -99,7 +94,7 @@ class Meter:
 
     def per_kg_s(self, state: State) -> float:
         """The flow, in the record's unit, that 1 kg/s through the device shows as."""
-        hourly = 3600 * (self.setup.calibration_factor or 1.0)
+        hourly = 3600 * self.factor
         if self.reference_density:
             return hourly * state.dry_mass_fraction / self.reference_density
         return hourly / {"t/h": 1000, "kg/h": 1, "m3/h": state.density_kg_m3}[self.setup.flow_unit]

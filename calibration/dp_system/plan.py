@@ -5,25 +5,22 @@ from typing import Any, NamedTuple
 
 from calibration.core.findings import RecordError
 from calibration.core.options import Options
-from calibration.core.outline import outline
 from calibration.core.procedure import Draft
 from calibration.core.report import Block, Paragraph, Row, Table, column, fixed, significant
 from calibration.core.text import Text
-from calibration.core.validation import parse
 from calibration.core.worksheet import Worksheet
 from calibration.dp_flow import limits_breached
 from calibration.dp_system.calculation import planned_flows
-from calibration.dp_system.checks.coverage import QUARTERS, compensated
+from calibration.dp_system.checks.coverage import QUARTERS, check_flow_points, transmitter_points
 from calibration.dp_system.checks.documents import FIELDS, dp_need, dp_range_advice
-from calibration.dp_system.inputs import SIGNAL_FIELDS, signal_of
-from calibration.dp_system.loops import UNITS
+from calibration.dp_system.inputs import SIGNAL_FIELDS, Applied, signal_of
+from calibration.dp_system.loops import TRANSMITTERS, UNITS
 from calibration.dp_system.meter import Meter, Operating, Value
 from calibration.dp_system.pages.columns import quarter_columns, signal_column
-from calibration.dp_system.record import ItemizedRecord
+from calibration.dp_system.plan_inputs import other_values, read_system, unstated_signals
+from calibration.dp_system.record.channels import Channel
 from calibration.dp_system.record.points import ItemizedPoint, WholePoint
 from calibration.dp_system.record.system import CHANNELS, System
-from calibration.drafts import compact
-from calibration.media import SuperheatedSteam
 from calibration.signals import SignalError
 
 _PURPOSES = [
@@ -48,7 +45,7 @@ class Planner:
     itemized: bool
 
     def propose(self, draft: Draft) -> dict[str, str]:
-        system, meter = _read(draft)
+        system, meter = read_system(draft, self.itemized)
         values = {
             f"points.{index}.{field}": text
             for index, point in enumerate(self._points(system, meter))
@@ -57,54 +54,59 @@ class Planner:
         for name in CHANNELS:
             if (channel := getattr(system, name)) is None:
                 continue
-            lists = [name]
-            if self.itemized and (channel.transmitter or name != "temperature"):
-                lists.append(f"{name}.transmitter")
-            for index, share in enumerate(QUARTERS):
-                applied = f"{channel.range[0] + share * channel.span:.8g}"
-                values |= {f"{each}.readings.{index}.applied": applied for each in lists}
+            lists = {name: _spread(channel, len(QUARTERS))}
+            if self.itemized and channel.transmitter:
+                lists[f"{name}.transmitter"] = _for_transmitter(name, channel)
+            for path, applied in lists.items():
+                values |= {f"{path}.readings.{i}.applied": text for i, text in enumerate(applied)}
         return values
 
     def plan(self, draft: Draft) -> list[Block]:
-        system, meter = _read(draft)
+        system, meter = read_system(draft, self.itemized)
         points, need = self._points(system, meter), dp_need(system, meter)
         warnings = [dp_range_advice(system, need)] if need.proposed_kpa else []
+        if self.itemized and not system.totaliser.digital_inputs:
+            warnings += unstated_signals(system)
         for number, point in enumerate(points, 1):
             text = Text("Point {number}: {finding}", "校准点 {number}：{finding}")
             breaches = limits_breached(meter.device, point.operating.solution)
             warnings += [text.format(number=number, finding=each.text) for each in breaches]
-        for name in compensated(system, meter):
-            if len(_other_values(system, meter, name)) < 2:
-                text = Text(
-                    "{name}: no two other values fit the channel's range and the fluid. "
-                    "Choose them on site.",
-                    "{name}：在通道量程和介质状态范围内选不出另外两个点，请现场确定。",
-                )
-                warnings.append(text.format(name=CHANNELS[name]))
         tables = [self._flow_table(points, meter.unit), self._channel_table(system)]
+        if self.itemized:
+            tables.append(_transmitter_table(system))
         return [*(Paragraph(text=each) for each in warnings), *tables]
 
     def _points(self, system: System, meter: Meter) -> list[Planned]:
         design = {name: getattr(system.design, fields[0]) for name, fields in FIELDS.items()}
-        dps = [each.dp_kpa for each in planned_flows(system, meter)]
+        needed = [float(each.dp_kpa) for each in planned_flows(system, meter)]
+        # "Near" the maximum flow allows the range's end, where the design slightly overshoots it.
+        dps = [min(dp, system.dp.range[1]) for dp in needed]
         wanted = [
             (purpose, {"dp": dp, **design}) for purpose, dp in zip(_PURPOSES, dps, strict=True)
         ]
         # A channel that the density hardly follows is moved too, to show that the flow stays put.
         for name in (name for name in FIELDS if getattr(system, name)):
             purpose = Text("{name} compensation", "{name}补偿").format(name=CHANNELS[name])
-            for value in _other_values(system, meter, name):
+            for value in other_values(system, meter, name, dps[-1]):
                 wanted.append((purpose, {"dp": dps[-1], **design, name: value}))
-        return [self._point(system, meter, purpose, values) for purpose, values in wanted]
+        points = [self._point(system, meter, purpose, values) for purpose, values in wanted]
+        _require_coverage(system, meter, points, needed)
+        return points
 
     def _point(
         self, system: System, meter: Meter, purpose: Text, wanted: dict[str, float]
     ) -> Planned:
         signals, values = {}, dict(wanted)
         for name, value in wanted.items():
-            low = name == "dp" and system.dp_low and value <= system.dp_low.range[1]
+            low = name == "dp" and system.dp_low and system.dp_low.covers(value)
             source = "dp_low" if low else name
             if (channel := getattr(system, source)) is not None:
+                if not channel.covers(value):
+                    text = Text(
+                        "The design conditions need {value:.5g} {unit}, outside this range.",
+                        "设计状态需要 {value:.5g} {unit}，超出该量程。",
+                    ).format(value=value, unit=UNITS[name])
+                    raise RecordError.at("outside-channel-range", f"{name}.range", text, "8.1.2")
                 field = self._field(system, source)
                 signals[field], values[name] = _set_to(channel, field, value)
         pressure, temperature = (
@@ -187,56 +189,46 @@ def _set_to(channel: Any, field: str, value: float) -> tuple[str, float]:
         raise RecordError.at("signal-out-of-range", "temperature.range", error.text) from None
 
 
-def _other_values(system: System, meter: Meter, name: str) -> list[float]:
-    """Two values beside the design's: the ends of the working range where those serve."""
-    channel, (design_field, range_field) = getattr(system, name), FIELDS[name]
-    centre = getattr(system.design, design_field)
-    if name == "temperature":
-        apart, steps = 2.0, [10.0, 20.0, -10.0, -20.0, 5.0, -5.0, 2.5, -2.5]
-    else:
-        absolute = centre + meter.offset_mpa
-        # Round shares of the shown pressure, unless it is so low that they would move nothing.
-        base = centre if centre > absolute / 2 else absolute
-        apart, steps = 0.02 * absolute, [x * base for x in (-0.1, -0.05, 0.05, 0.1, -0.025, 0.025)]
-    chosen: list[float] = []
-    for value in [*(getattr(system.actual, range_field) or ()), *(centre + x for x in steps)]:
-        distinct = all(abs(value - each) >= apart for each in (centre, *chosen))
-        if (
-            distinct
-            and channel.range[0] <= value <= channel.range[1]
-            and _holds(system, meter, name, value)
-        ):
-            chosen.append(float(value))
-        if len(chosen) == 2:
-            break
-    return chosen
+def _spread(channel: Channel, count: int) -> list[str]:
+    return [f"{channel.range[0] + i * channel.span / (count - 1):.6g}" for i in range(count)]
 
 
-def _holds(system: System, meter: Meter, name: str, value: float) -> bool:
-    """Whether the fluid is still in its declared phase."""
-    values = {each: Value(getattr(system.design, fields[0]), "") for each, fields in FIELDS.items()}
-    values[name] = Value(value, "")
-    try:
-        state = meter.state(values["pressure"], values["temperature"])
-    except RecordError:
-        return False
-    return not (state.saturated and isinstance(meter.medium, SuperheatedSteam))
+def _for_transmitter(name: str, channel: Any) -> list[str]:
+    return _spread(channel, transmitter_points(name, channel.transmitter.accuracy_class))
 
 
-def _read(draft: Draft) -> tuple[System, Meter]:
-    """The system alone, so that half-entered readings stand in nobody's way."""
-    wanted = outline(System)
-    root = outline(ItemizedRecord)
-    unwanted = [key for key in draft if key not in wanted.children]
-    for name in CHANNELS:
-        unwanted += [
-            f"{name}.readings",
-            f"{name}.transmitter.readings",
-            f"{name}.transmitter.with_sensor",
-        ]
-    compacted = compact(root, draft, unwanted)
-    try:
-        system = parse(System, compacted.data)
-        return system, Meter.of(system, Worksheet(Options()))
-    except RecordError as error:
-        raise RecordError([compacted.relocate(each) for each in error.findings]) from None
+def _transmitter_table(system: System) -> Table:
+    rows = [
+        Row(cells=[TRANSMITTERS[name], UNITS[name], ", ".join(_for_transmitter(name, channel))])
+        for name in CHANNELS
+        if (channel := getattr(system, name)) and channel.transmitter
+    ]
+    labels = (("Transmitter", "变送器"), ("Unit", "单位"), ("Values to apply", "标准值"))
+    columns = [column(*label, numeric=False) for label in labels]
+    return Table(title=Text("Transmitter test points", "变送器试验点"), columns=columns, rows=rows)
+
+
+def _require_coverage(
+    system: System, meter: Meter, points: list[Planned], needed: list[float]
+) -> None:
+    """Points that the calibration would then find wanting are not proposed."""
+    taken = [
+        (Applied(**{name: Value(x, "") for name, x in each.values.items()}), each.operating.flow)
+        for each in points
+    ]
+    sheet = Worksheet(Options())
+    check_flow_points(system, meter, taken, needed[-1], "8.2", sheet)
+    if not sheet.findings:
+        return
+    if needed[-1] > system.dp.range[1]:
+        text = Text(
+            "The design's maximum flow needs {dp:.4g} kPa, beyond this range.",
+            "设计最大流量对应的差压为 {dp:.4g} kPa，超出该量程。",
+        )
+        raise RecordError.at("dp-range-unsuitable", "dp.range", text.format(dp=needed[-1]), "8.1.2")
+    text = Text(
+        "The channels' ranges and the fluid leave no full set of points: choose them on site. "
+        "{finding}",
+        "在通道量程和介质状态范围内选不出完整的校准点，请现场确定。{finding}",
+    ).format(finding=sheet.findings[0].text)
+    raise RecordError.at("points-missing", "design", text, "8.2")

@@ -33,15 +33,20 @@ def compensated(system: System, meter: Meter) -> list[str]:
     ]
 
 
+def transmitter_points(name: str, grade: float) -> int:
+    finest, more = (0.2, 7) if name == "temperature" else (0.1, 9)
+    return more if grade <= finest else 5
+
+
 def check_flow_points(
-    record: DpRecord,
+    record: System,
     meter: Meter,
     points: Sequence[tuple[Applied, float]],
     top_dp: float,
+    clause: str,
     sheet: Worksheet,
 ) -> None:
     """`points` are what was applied, each with its theoretical flow."""
-    clause = "8.2.1.4" if isinstance(record, ItemizedRecord) else "8.2.2.1"
     names, design = compensated(record, meter), record.design
     centre = {"temperature": design.temperature_c, "pressure": design.pressure_mpa}
     step = {
@@ -126,8 +131,7 @@ def _check_transmitter(sheet: Worksheet, name: str, channel: Channel, figures: R
         text = Text("A point lacks its falling stroke.", "有试验点缺少下行程数据。")
         sheet.deviation("stroke-missing", path, clause, text)
     grade = (channel.transmitter and channel.transmitter.accuracy_class) or 0.0
-    finest, more = (0.2, 7) if name == "temperature" else (0.1, 9)
-    count, least = len({row["applied"] for row in rows}), more if grade <= finest else 5
+    count, least = len({row["applied"] for row in rows}), transmitter_points(name, grade)
     if count < least:
         text = Text(
             "Test points: {count}; {least} are usual for class {grade:g}.",

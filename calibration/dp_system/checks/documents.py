@@ -1,25 +1,28 @@
 """The document checks of 8.1.2, worked out from the record wherever it holds the figures."""
 
 import math
-from collections.abc import Iterator
 from itertools import product
 from typing import NamedTuple
 
 from calibration.core.checks import exceeds
 from calibration.core.findings import RecordError
-from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.dp_flow import Flow
+from calibration.dp_system.checks.certificate import (
+    Fault,
+    Outcome,
+    certificate_data,
+    certificate_valid,
+)
 from calibration.dp_system.loops import UNITS
 from calibration.dp_system.meter import Meter, Value
 from calibration.dp_system.record import DpRecord
 from calibration.dp_system.record.device import Route
 from calibration.dp_system.record.inspection import Documents
 from calibration.dp_system.record.system import System
-from calibration.media import SaturatedSteam
 
 _PREFERRED = (1, 1.6, 2.5, 4, 6, 10)
 _CLAUSES = {
@@ -35,16 +38,6 @@ FIELDS = {
     "temperature": ("temperature_c", "temperature_range_c"),
     "pressure": ("pressure_mpa", "pressure_range_mpa"),
 }
-
-
-class Fault(NamedTuple):
-    code: str
-    path: str
-    text: Text
-
-
-# A check yields its faults, and None once it has seen enough to pass without the calibrator.
-Outcome = Iterator[Fault | None]
 
 
 class DpNeed(NamedTuple):
@@ -64,8 +57,8 @@ def check_documents(
 ) -> Result:
     """`design` is the solution at the design's maximum flow."""
     outcomes = {
-        "certificate_valid": _certificate_valid(record),
-        "certificate_data": _certificate_data(record, meter, design),
+        "certificate_valid": certificate_valid(record, sheet),
+        "certificate_data": certificate_data(record, meter, design),
         "flow_range": _flow_range(record, meter.unit),
         "dp_range": _dp_range(record, need),
         "temperature_range": _channel_range(record, "temperature"),
@@ -75,7 +68,6 @@ def check_documents(
     inapplicable = {f"{name}_range" for name in FIELDS if getattr(record, name) is None}
     if route in (Route.ON_SITE_GEOMETRY, Route.COEFFICIENT_CALIBRATION):
         inapplicable |= {"certificate_valid", "certificate_data"}
-    _note_doubts(record, meter, sheet)
     return {
         name: {"met": None, "basis": "inapplicable"}
         if name in inapplicable
@@ -88,8 +80,8 @@ def _conclude(
     sheet: Worksheet, name: str, outcome: list[Fault | None], answer: bool | None
 ) -> Result:
     faults = [each for each in outcome if each]
-    for code, path, text in faults:
-        sheet.deviation(code, path, _CLAUSES[name], text)
+    for code, path, text, clause in faults:
+        sheet.deviation(code, path, clause or _CLAUSES[name], text)
     if faults or (outcome and answer is not False):
         return {"met": not faults, "basis": "calculated"}
     label, path = outline(Documents).children[name].label, f"documents.{name}"
@@ -100,68 +92,6 @@ def _conclude(
         text = Text("Not met: {label}.", "不符合：{label}。")
         sheet.deviation("check-failed", path, _CLAUSES[name], text.format(label=label))
     return {"met": answer, "basis": None if answer is None else "confirmed"}
-
-
-def _certificate_valid(record: DpRecord) -> Outcome:
-    certificate, day = record.primary.certificate, record.identity.calibrated_on
-    if certificate is None:
-        return
-    if certificate.type not in (None, record.primary.type):
-        text = Text(
-            "The certificate is for another type of device.", "证书上的节流件型式与设置不一致。"
-        )
-        yield Fault("certificate-mismatch", "primary.certificate.type", text)
-    if day and certificate.issued_on and certificate.issued_on > day:
-        text = Text("It was issued after the day of calibration.", "出证时间晚于校准日期。")
-        yield Fault("certificate-not-valid", "primary.certificate.issued_on", text)
-    if day and certificate.valid_until:
-        text = Text(
-            "The device's certificate ran out on {until}, before the calibration on {day}.",
-            "节流装置证书有效期至 {until}，早于校准日期 {day}。",
-        ).format(until=certificate.valid_until, day=day)
-        expired = certificate.valid_until < day
-        yield (
-            Fault("certificate-not-valid", "primary.certificate.valid_until", text)
-            if expired
-            else None
-        )
-
-
-def _half_digit(value: float) -> float:
-    """What rounding to the digits typed may have cost."""
-    digits = digits_of(value).lower()
-    return 0.0 if "e" in digits else 0.5 * 10.0 ** -len(digits.partition(".")[2])
-
-
-def _certificate_data(record: DpRecord, meter: Meter, design: Flow) -> Outcome:
-    certificate, kind = record.primary.certificate, meter.device.type
-    if certificate is None:
-        return
-    standard = design.discharge_coefficient / meter.device.correction
-    u = kind.u_coefficient(design.beta, design.pipe_diameter_mm, design.reynolds_number)
-    text = Text(
-        "The certificate gives {stated:g}, but the system uses {used:.6g}.",
-        "证书值为 {stated:g}，而系统采用 {used:.6g}。",
-    )
-    for name, used, percent in (
-        ("bore_mm", record.primary.bore_mm, kind.u_bore),
-        ("pipe_diameter_mm", record.primary.pipe_diameter_mm, kind.u_pipe),
-        ("discharge_coefficient", standard, 2 * u),
-    ):
-        if (stated := getattr(certificate, name)) is None:
-            continue
-        # A diameter is copied into the totaliser, so only its rounding may differ.
-        tolerance = used * percent / 100
-        if name != "discharge_coefficient":
-            tolerance = min(tolerance, max(_half_digit(stated), _half_digit(used)))
-        if exceeds(abs(stated - used), tolerance * (1 + 1e-9)):
-            yield Fault(
-                "certificate-mismatch",
-                f"primary.certificate.{name}",
-                text.format(stated=stated, used=used),
-            )
-        elif name == "bore_mm":
-            yield None
 
 
 def _flow_range(record: DpRecord, unit: str) -> Outcome:
@@ -259,7 +189,7 @@ def _channel_range(record: DpRecord, name: str) -> Outcome:
     working = getattr(record.actual, field)
     if fault := _transmitter_range(record, name):
         yield fault
-    if working and (exceeds(channel.range[0], working[0]) or exceeds(working[1], channel.range[1])):
+    if working and not all(map(channel.covers, working)):
         text = Text(
             "The range does not cover the working range of {ends[0]:g} to {ends[1]:g} {unit}.",
             "量程不能涵盖实际工作范围（{ends[0]:g}～{ends[1]:g}）{unit}。",
@@ -268,7 +198,7 @@ def _channel_range(record: DpRecord, name: str) -> Outcome:
             "range-too-narrow", f"{name}.range", text.format(ends=working, unit=UNITS[name])
         )
     usual = getattr(record.usual, FIELDS[name][0])
-    if exceeds(channel.range[0], usual) or exceeds(usual, channel.range[1]):
+    if not channel.covers(usual):
         text = Text(
             "The range does not cover the usual {value:g} {unit}.",
             "量程不能涵盖常用值 {value:g} {unit}。",
@@ -290,35 +220,3 @@ def _other_parameters(record: DpRecord, design: Flow) -> Outcome:
         yield Fault(
             "design-inconsistent", "design.max_dp_kpa", text.format(dp=design.dp_kpa, stated=stated)
         )
-
-
-def _note_doubts(record: DpRecord, meter: Meter, sheet: Worksheet) -> None:
-    clause, measured = _CLAUSES["other_parameters"], record.environment.pressure_kpa
-    if meter.offset_mpa and measured and abs(1000 * meter.offset_mpa - measured) > 3:
-        text = Text(
-            "This differs by more than 3 kPa from the {measured:g} kPa measured on site.",
-            "与现场实测的大气压 {measured:g} kPa 相差超过 3 kPa。",
-        )
-        sheet.note(
-            "atmosphere-differs", "atmospheric_pressure_mpa", clause, text.format(measured=measured)
-        )
-    if isinstance(meter.medium, SaturatedSteam):
-        state, usual = meter.state_of("usual"), record.usual
-        pressure = usual.pressure_mpa + meter.offset_mpa
-        if (
-            abs(state.temperature_c - usual.temperature_c) > 5
-            or abs(pressure / state.pressure_mpa - 1) > 0.1
-        ):
-            text = Text(
-                "Saturated steam has {t:.1f} °C at {p:.4g} MPa absolute, "
-                "which the usual conditions "
-                "are far from. Is it saturated?",
-                "饱和蒸汽在绝对压力 {p:.4g} MPa 下为 {t:.1f} °C，与常用工况相差较大；"
-                "请确认是否为饱和蒸汽。",
-            )
-            sheet.note(
-                "not-at-saturation",
-                "usual",
-                clause,
-                text.format(t=state.temperature_c, p=state.pressure_mpa),
-            )

@@ -10,7 +10,7 @@ from calibration.dp_system.inputs import Applied
 from calibration.dp_system.loops import UNITS
 from calibration.dp_system.meter import Meter, Operating, Value
 from calibration.dp_system.record.system import CHANNELS
-from calibration.media import NaturalGas, State, SuperheatedSteam, Water, if97
+from calibration.media import Gas, State, SuperheatedSteam, Water, if97
 from calibration.media.state import ZERO_CELSIUS
 
 LIMITS_CLAUSES = {
@@ -62,15 +62,38 @@ def check_state(meter: Meter, sheet: Worksheet, temperature: Value, state: State
             "{t:.2f} °C 不高于饱和温度 {saturation:.2f} °C，按该压力下的饱和蒸汽计算。",
         ).format(t=temperature.value, saturation=state.temperature_c)
         sheet.deviation("steam-not-superheated", temperature.path, "A.1.2", text)
-    if isinstance(meter.medium, NaturalGas) and not (
-        state.pressure_mpa <= 12 and -10.15 <= state.temperature_c <= 64.85
-    ):
+    if isinstance(meter.medium, Gas):
+        _check_gas(meter.medium, sheet, temperature.path, state)
+
+
+def _check_gas(gas: Gas, sheet: Worksheet, path: str, state: State) -> None:
+    if state.liquid_fraction:
         text = Text(
-            "Beyond 12 MPa, or outside −10 °C to 65 °C, "
-            "Z may be less certain than the 0.05 % taken.",
-            "压力高于 12 MPa 或温度超出（−10～65）°C 时，压缩因子的不确定度可能大于所取的 0.05 %。",
+            "At {p:.4g} MPa absolute and {t:.1f} °C the gas is at or below its dew point. It is "
+            "calculated as if nothing condensed, and U does not allow for liquid.",
+            "绝对压力 {p:.4g} MPa、{t:.1f} °C 下，气体已达到或低于露点；"
+            "现按无凝结计算，U 中未考虑液相的影响。",
+        ).format(p=state.pressure_mpa, t=state.temperature_c)
+        sheet.deviation("gas-condensing", path, "A.1.2", text)
+    if state.saturated and gas.humidity_at:
+        text = Text(
+            "The line cannot hold this humidity, so the gas is taken as saturated, with the rest "
+            "of its water drained.",
+            "工作状态下该湿度已超过饱和，按饱和气体计算，多余水分视为已排出。",
         )
-        sheet.note("outside-pipeline-range", temperature.path, "A.1.2", text)
+        sheet.note("gas-saturated", "fluid.relative_humidity_percent", "B.2", text)
+    if not gas.tested.covers(state):
+        text = Text(
+            "{method} is tested only {range}. U takes no account of that.",
+            "{method} 的适用范围为{range}；U 中未考虑超出该范围的影响。",
+        ).format(method=gas.method, range=gas.tested.text)
+        sheet.deviation("outside-equation-range", path, "A.1.2", text)
+    elif not gas.best.covers(state):
+        text = Text(
+            "{method} is at its best {range}. Here Z may be less certain than U takes it to be.",
+            "{method} 的最佳适用范围为{range}；此处压缩因子的不确定度可能大于评定所取的值。",
+        ).format(method=gas.method, range=gas.best.text)
+        sheet.note("outside-pipeline-range", path, "A.1.2", text)
 
 
 def _check_ranges(budget: SystemBudget, sheet: Worksheet, applied: Applied) -> None:

@@ -136,6 +136,16 @@ def _check_accuracy(
     path, clause = f"standards.{node.name}.accuracy", requirement.clause
     unit = node.children["accuracy"].declared.unit
     checks.check_within_standard(sheet, path, clause, accuracy, readings, unit)
+    if accuracy.span and not accuracy.range and readings:
+        # Class and span do not say where the range starts, only how wide it is.
+        width = max(readings) - min(readings)
+        if checks.exceeds(width, accuracy.span):
+            text = Text(
+                "{standard}: its span of {span:g} {unit} does not cover the {width:g} {unit} "
+                "over which it is used.",
+                "{standard}：量程 {span:g} {unit} 不能覆盖所用的 {width:g} {unit}。",
+            ).format(standard=node.label, span=accuracy.span, width=width, unit=unit)
+            sheet.deviation("outside-standard-range", path, clause, text)
     if (
         requirement.reach
         and accuracy.range

@@ -4,6 +4,7 @@ from typing import Any, Literal, Self
 
 from pydantic import model_validator
 
+from calibration.core.checks import exceeds
 from calibration.core.fields import Part, declare
 from calibration.core.numbers import Celsius, NonNegative, Number, Positive
 from calibration.core.text import Text
@@ -164,6 +165,9 @@ class Ranged(Part):
     def span(self) -> float:
         return self.range[1] - self.range[0]
 
+    def covers(self, value: float) -> bool:
+        return not (exceeds(self.range[0], value) or exceeds(value, self.range[1]))
+
 
 class TemperatureChannel(Ranged):
     range: list[Celsius] = _range("°C")
@@ -216,10 +220,10 @@ class TemperatureChannel(Ranged):
 
 class PressureChannel(Ranged):
     range: list[Number] = _range("MPa")
-    gauge: bool = declare(
+    gauge: bool | None = declare(
         "Gauge pressure",
         "表压",
-        default=False,
+        default=None,
         kept=True,
         help=Text(
             "Otherwise absolute. Every pressure is entered as this channel shows it.",

@@ -88,7 +88,11 @@ class Metering(Part):
         default=None,
         limits={"ge": 0.5, "le": 2},
         kept=True,
-        help=Text("It multiplies the flow.", "与计算流量相乘。"),
+        help=Text(
+            "It multiplies the flow shown. A calibration's theoretical flow takes it only with a "
+            "calibrated coefficient.",
+            "与显示流量相乘；校准时，仅在有实流标定的流出系数时才计入理论流量。",
+        ),
     )
 
 
@@ -147,6 +151,15 @@ class Totaliser(Part):
         "输入为数字量",
         default=None,
         help=Text("The points then take kPa, °C and MPa.", "此时校准点可直接填 kPa、°C 和 MPa。"),
+    )
+    fixed_values: bool | None = declare(
+        "Holds design values for channels it lacks",
+        "未设通道的温度、压力采用设计定值",
+        default=None,
+        help=Text(
+            "Answer this where the temperature or the pressure channel stays blank.",
+            "温度或压力通道留空时请回答。",
+        ),
     )
 
 

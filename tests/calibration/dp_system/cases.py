@@ -24,3 +24,9 @@ def added(record, changes, severity):
 def lines_of(statement):
     """Each source's contribution in percent."""
     return {x["source"]["en"]: x["contribution_percent"] for x in statement["budget"]["lines"]}
+
+
+def doubts(record, changes=None):
+    return {
+        (x["code"], x["path"]) for x in result_of(record, changes)["findings"] if x.get("confirm")
+    }

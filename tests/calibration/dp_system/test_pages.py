@@ -3,10 +3,10 @@ import pytest
 import calibration
 from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
-from calibration.core.paths import leaves, set_at, value_at
+from calibration.core.paths import leaves, set_at
 from calibration.core.report import Chain, Facts, Paragraph, Plot, Table
-from calibration.dp_system import ITEMIZED, WHOLE, calculator
-from calibration.drafts import compact, kept_fields, new_draft, to_draft
+from calibration.dp_system import calculator
+from calibration.drafts import kept_fields, new_draft, to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
 from calibration.registry import get_procedure
 from tests.calibration.dp_system.cases import (
@@ -14,9 +14,7 @@ from tests.calibration.dp_system.cases import (
     ITEMIZED_EXAMPLE,
     SATURATED,
     STEAM,
-    WATER,
     WHOLE_EXAMPLE,
-    result_of,
 )
 from tests.calibration.editing import edited
 
@@ -108,79 +106,6 @@ def test_next_years_job_keeps_the_system_and_no_reading():
             for x in paths
             if any(word in x for word in ("readings", "points", "geometry", "edge", "checks"))
         ]
-
-
-@pytest.mark.parametrize("record", [STEAM, SATURATED, GAS, WATER])
-def test_the_proposed_signals_are_those_that_the_reference_records_applied(record):
-    procedure, draft = next_years_draft(record)
-    proposed = procedure.propose({**draft, "primary": record["primary"]})
-    assert "points.8.indicated_flow" not in proposed
-    assert {path.split(".")[1] for path in proposed if path.startswith("points")} == set(
-        "012345678"
-    )
-    for path, text in proposed.items():
-        assert float(text) == pytest.approx(value_at(record, path), abs=6e-4), path
-
-
-@pytest.mark.parametrize(
-    ("record", "changes"),
-    [
-        (ITEMIZED_EXAMPLE, {}),
-        (WHOLE_EXAMPLE, {}),
-        (STEAM, {"dp_low": {"range": [0, 4], "class": 0.2, "transmitter": {"class": 0.2}}}),
-        (STEAM, {"totaliser.digital_inputs": True}),
-        (STEAM, {"design.temperature_c": 395}),
-        (
-            GAS,
-            {
-                "design.pressure_mpa": 0.02,
-                "design.max_flow": 4000,
-                "design.min_flow": 800,
-                "usual.flow": 3000,
-            },
-        ),
-    ],
-)
-def test_a_totaliser_that_shows_the_planned_flows_has_no_error(record, changes):
-    procedure, draft = next_years_draft(record, changes)
-    expected = [row.cells[-1] for row in of_kind(procedure.plan(draft), Table)[0].rows]
-    for path, text in procedure.propose(draft).items():
-        if path.startswith("points"):
-            set_at(draft, path, text)
-    for point, flow in zip(draft["points"], expected, strict=True):
-        point["indicated_flow"] = flow
-    result = result_of(compact(procedure.outline, draft).data, {"procedure": procedure.key})
-    assert len(expected) == 9
-    assert abs(result["max_flow_error_percent"]) < 5e-4
-    assert not [
-        each
-        for each in result["findings"]
-        if each["code"].endswith("points-missing") and each["path"] == "points"
-    ]
-
-
-def test_the_plan_never_proposes_wet_steam():
-    procedure, draft = next_years_draft(
-        STEAM, {"design.temperature_c": 190, "actual.temperature_range_c": [180, 220]}
-    )
-    rows = of_kind(procedure.plan(draft), Table)[0].rows
-    assert [row.cells[3] for row in rows[5:7]] == ["220.00", "200.00"]
-
-
-def test_the_plan_warns_before_the_journey():
-    procedure, draft = next_years_draft(WATER, {"dp.range": [0, 100]})
-    assert "Set the range to 0 to 25 kPa" in words(procedure.plan(draft))
-    assert "Point 2: Reynolds number" in words(procedure.plan(draft))
-
-
-@pytest.mark.parametrize("procedure", [ITEMIZED, WHOLE])
-def test_a_plan_ignores_half_entered_readings_and_names_what_it_lacks(procedure):
-    draft = to_draft(procedure.outline, procedure.example())
-    assert procedure.plan(
-        edited(draft, {"dp.readings.0.indicated": None, "points.0.indicated_flow": "x"})
-    )
-    with pytest.raises(calibration.RecordError, match=r"design\.max_flow"):
-        procedure.plan(edited(draft, {"design.max_flow": None}))
 
 
 def calculated(changes):

@@ -245,7 +245,8 @@ def test_years_in_service_stand_in_for_measured_radii():
     [
         (STEAM, {"flow_unit": "kg/h"}, 1000),
         (STEAM, {"flow_unit": "m3/h"}, 1000 / 4.7488148),
-        (STEAM, {"calibration_factor": 1.01}, 1.01),
+        (STEAM, {"calibration_factor": 1.01}, 1),
+        (edited(STEAM, {"primary.certified": CERTIFIED}), {"calibration_factor": 1.01}, 1.01),
         (GAS, {"reference_temperature_c": 0}, 273.15 / 293.15 * 0.997412 / 0.99797),
         (STEAM, {"pressure.gauge": False, "pressure.range": [0.1008, 1.7008]}, 1),
     ],
