@@ -1,90 +1,130 @@
-"""Calculate an issued certificate again with the installed engine, and say what would differ."""
+"""Calculate a signed result again with the installed engine, and say which figures would move."""
 
 import re
-from collections.abc import Iterator, Sequence
-from difflib import SequenceMatcher
-from itertools import zip_longest
+from collections import Counter
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from calibration import RecordError, calculate
+from calibration.budgets import labelled_statements
 from calibration.core.report import DASH, Block, Cell, Chain, Facts, Paragraph, Table
+from calibration.core.statements import Result, Verdict
 from calibration.core.text import Text, join
-from certificates.content import build_content
+from calibration.layout import DECISIONS, certificate_blocks
 from certificates.snapshot import Change, Content
 
 _NUMBER = re.compile(r"[-−]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
+_OUTCOMES = {True: Text("Pass", "合格"), False: Text("Fail", "不合格")}
 
 
 class _Printed(NamedTuple):
+    """`places` are the ways to find the same cell in another release's page, the surest first."""
+
+    places: list[Hashable]
     where: Text
     cell: Cell
 
-    @property
-    def figure(self) -> str:
-        """A sentence counts by its numbers, so that better wording is no difference."""
-        if isinstance(self.cell, str):
-            return self.cell
-        return " ".join(_NUMBER.findall(self.cell.en)) or self.cell.en
-
 
 def recalculate(content: Content) -> list[Change]:
-    """Each printed figure that would differ. Plots are left out: they draw the same figures."""
+    """Each printed figure, decision or verdict that would differ.
+
+    What a release only adds, rewords or rearranges is no difference, and neither is a finding.
+    """
     try:
         calculation = calculate(content.record, content.options)
     except RecordError as error:
         causes = join([each.text for each in error.findings], " ", "")
-        return [Change(what=Text("Result", "结果"), old=Text("as issued", "已签发"), new=causes)]
-    parties = {name: getattr(content, name) for name in ("laboratory", "client", "instrument")}
-    now = build_content(calculation, content.record, content.options, **parties)
-    return _changes(list(_printed(content)), list(_printed(now)))
-
-
-def _changes(old: Sequence[_Printed], new: Sequence[_Printed]) -> list[Change]:
-    # Where a release added or dropped a column, the figures around it are still paired.
-    spans = [(0, len(old), 0, len(new))]
-    if len(old) != len(new):
-        figures = [[each.figure for each in side] for side in (old, new)]
-        matcher = SequenceMatcher(None, figures[0], figures[1], autojunk=False)
-        spans = [opcode[1:] for opcode in matcher.get_opcodes()]
-    return [
-        Change(
-            what=(was or now).where, old=was.cell if was else DASH, new=now.cell if now else DASH
-        )
-        for start, end, new_start, new_end in spans
-        for was, now in zip_longest(old[start:end], new[new_start:new_end])
-        if not (was and now and was.figure == now.figure)
+        return [Change(what=Text("Result", "结果"), old=Text("as signed", "已签署"), new=causes)]
+    # The stated results are compared by their paths, which no change of layout can hide.
+    now = dict(_stated(calculation.result))
+    stated = [
+        Change(what=what, old=old, new=now[key][1] if key in now else DASH)
+        for key, (what, old) in _stated(content.result)
+        if key not in now or now[key][1] != old
     ]
+    on_page = list(_moved(content.certificate_blocks, certificate_blocks(calculation)))
+    listed = {(each.old, each.new) for each in on_page}
+    return [each for each in stated if (each.old, each.new) not in listed] + on_page
 
 
-def _printed(content: Content) -> Iterator[_Printed]:
-    yield _Printed(Text("Kind of document", "证书类型"), content.kind)
-    if content.verdict:
-        yield _Printed(Text("Valid until", "有效期至"), content.verdict.valid_until or DASH)
-        for item in content.verdict.failed_items:
-            yield _Printed(Text("Failed item", "不合格项"), item)
-    for block in content.certificate_blocks:
-        yield from _of_block(block)
-    for deviation in content.deviations:
-        where = Text("Deviation: {where}", "偏离：{where}").format(where=deviation.where)
-        yield _Printed(where, deviation.finding.text)
+def _stated(result: Result) -> Iterator[tuple[Hashable, tuple[Text, Cell]]]:
+    if result.get("verdict"):
+        verdict = Verdict.model_validate(result["verdict"])
+        yield "verdict", (Text("Verdict", "检定结论"), _OUTCOMES[verdict.passed])
+        yield "failed", (Text("Items failed", "不合格项数"), str(len(verdict.failed_items)))
+        yield "validity", (Text("Valid until", "有效期至"), verdict.valid_until or DASH)
+    for path, label, each in labelled_statements(result):
+        expanded = each.printed.expanded_uncertainty_percent
+        yield (path, "value"), (label, each.printed.value)
+        yield (path, "U"), (_within(label, Text("U, %", "U，%")), expanded)
+        if each.conformity:
+            decision = DECISIONS[each.conformity.decision]
+            yield (path, "decision"), (_within(label, Text("Decision", "判定")), decision)
+
+
+def _moved(old: Sequence[Block], new: Sequence[Block]) -> Iterator[Change]:
+    """Plots are left out: they draw the same figures."""
+    printed = list(_printed(new))
+    by_place = {place: each.cell for each in printed for place in each.places}
+    anywhere = {number for each in printed for number in _numbers(each.cell)}
+    for places, where, was in _printed(old):
+        now = next((by_place[place] for place in places if place in by_place), None)
+        if now is not None and _wording(now) == _wording(was):
+            has_moved = _numbers(now) != _numbers(was)
+        else:
+            # A sentence may be rewritten at will, but a figure must still stand somewhere.
+            remaining = anywhere if now is None else set(_numbers(now))
+            has_moved = isinstance(was, str) and not remaining.issuperset(_numbers(was))
+        if has_moved:
+            yield Change(what=where, old=was, new=now or DASH)
+
+
+def _english(cell: Cell | None) -> str:
+    return cell.en if isinstance(cell, Text) else cell or ""
+
+
+def _numbers(cell: Cell) -> list[str]:
+    return _NUMBER.findall(_english(cell).replace("− ", "−"))
+
+
+def _wording(cell: Cell | None) -> str:
+    return _NUMBER.sub("#", _english(cell))
+
+
+def _within(*parts: Text | None) -> Text:
+    return join([part for part in parts if part], ", ", "，")
+
+
+def _printed(blocks: Sequence[Block]) -> Iterator[_Printed]:
+    """Where a page has the same place twice, as before and after adjustment, they count in order."""
+    seen: Counter[Hashable] = Counter()
+    for block in blocks:
+        for places, where, cell in _of_block(block):
+            seen.update(places)
+            yield _Printed([(place, seen[place]) for place in places], where, cell)
 
 
 def _of_block(block: Block) -> Iterator[_Printed]:
-    if isinstance(block, Facts):
-        yield from (_Printed(item.label, item.value) for item in block.items)
-    elif isinstance(block, Chain):
-        yield from (_Printed(item.label, item.value) for stage in block.stages for item in stage)
+    if isinstance(block, Facts | Chain):
+        stages = [block.items] if isinstance(block, Facts) else block.stages
+        title = _english(getattr(block, "title", None))
+        for item in (item for stage in stages for item in stage):
+            yield _Printed([(title, item.label.en)], item.label, item.value)
     elif isinstance(block, Paragraph):
         yield from _of_prose(block.text)
     elif isinstance(block, Table):
         for number, row in enumerate(block.rows, 1):
+            place = Text("row {number}", "第 {number} 行").format(number=number)
             for heading, cell in zip(block.columns, row.cells, strict=False):
-                place = Text("row {number}", "第 {number} 行").format(number=number)
-                parts = [block.title, place, heading.label]
-                yield _Printed(join([part for part in parts if part], ", ", "，"), cell)
+                column = (_english(block.title), heading.label.en, heading.unit)
+                places: list[Hashable] = [
+                    (column, number, len(block.rows)),
+                    (column, _english(row.cells[0])),
+                ]
+                yield _Printed(places, _within(block.title, place, heading.label), cell)
         yield from _of_prose(block.note)
 
 
 def _of_prose(text: Text | None) -> Iterator[_Printed]:
-    if text and _NUMBER.search(text.en):
-        yield _Printed(Text("Note", "说明"), text)
+    if text:
+        yield _Printed([_wording(text)], Text("Note", "说明"), text)

@@ -3,7 +3,7 @@
 from enum import StrEnum
 from statistics import NormalDist
 
-from uncertainty.rounding import to_decimal
+from uncertainty.rounding import exceeds, to_decimal
 
 
 class Rule(StrEnum):
@@ -19,13 +19,13 @@ class Decision(StrEnum):
 
 
 def decide(rule: Rule, error: float, expanded: float, mpe: float) -> Decision:
-    """Compare in decimal, so that 0.30 + 0.20 is on the limit 0.50 and not past it."""
-    size, band, limit = (abs(to_decimal(value)) for value in (error, expanded, mpe))
-    if rule is Rule.SIMPLE or (rule is Rule.JJF_1094 and 3 * band <= limit):
-        return Decision.PASS if size <= limit else Decision.FAIL
-    if size <= limit - band:
+    """0.30 + 0.20 is on the limit 0.50 and not past it, whatever its doubles say."""
+    size, band, limit = (abs(float(to_decimal(value))) for value in (error, expanded, mpe))
+    if rule is Rule.SIMPLE or (rule is Rule.JJF_1094 and not exceeds(3 * band, limit)):
+        return Decision.FAIL if exceeds(size, limit) else Decision.PASS
+    if not exceeds(size + band, limit):
         return Decision.PASS
-    if rule is Rule.JJF_1094 and size < limit + band:
+    if rule is Rule.JJF_1094 and exceeds(limit + band, size):
         return Decision.UNDECIDED
     return Decision.FAIL
 
@@ -33,6 +33,6 @@ def decide(rule: Rule, error: float, expanded: float, mpe: float) -> Decision:
 def probability_outside(error: float, standard_uncertainty: float, mpe: float) -> float:
     """The chance that the true error is beyond ±MPE: the specific risk of accepting (JCGM 106)."""
     if standard_uncertainty == 0:
-        return float(abs(error) > mpe)
+        return float(exceeds(abs(error), mpe))
     belief = NormalDist(error, standard_uncertainty)
     return belief.cdf(-mpe) + 1 - belief.cdf(mpe)

@@ -3,6 +3,21 @@
 from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 
 _WIDE = Context(prec=400)
+# After a subtraction, binary noise is small against the numbers subtracted and not against the
+# result. So a double is first cleared of what lies this many digits below the last one printed.
+_GUARD_PLACES = 8
+# An uncertainty is noisier, since its sensitivities are differences too.
+_GUARD_DIGITS = 7
+_NOISE = 1e-9
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """value > limit, where binary noise on a value that is exactly the limit does not count.
+
+    >>> exceeds(100 * (200.05 - 200) / 200, 0.025), exceeds(0.0250001, 0.025)
+    (False, True)
+    """
+    return value - limit > _NOISE * max(abs(value), abs(limit))
 
 
 def to_decimal(value: float | Decimal) -> Decimal:
@@ -18,11 +33,11 @@ def round_to_places(value: float | Decimal, places: int) -> str:
     >>> round_to_places(1.050, 1), round_to_places(0.35, 1), round_to_places(-0.001, 2)
     ('1.0', '0.4', '0.00')
     """
-    return _text(_quantize(to_decimal(value), -places))
+    return _text(_quantize(_cleared(value, -places - _GUARD_PLACES), -places))
 
 
 def round_significant(value: float | Decimal, digits: int, *, up: bool = False) -> str:
-    return _text(_significant(to_decimal(value), digits, up)[0])
+    return _text(_significant(value, digits, up)[0])
 
 
 def round_result(value: float, expanded: float, *, up: bool = False) -> tuple[str, str]:
@@ -33,19 +48,27 @@ def round_result(value: float, expanded: float, *, up: bool = False) -> tuple[st
     """
     if expanded == 0:
         return round_significant(value, 6), "0"
-    rounded, exponent = _significant(to_decimal(expanded), 2, up)
-    return _text(_quantize(to_decimal(value), exponent)), _text(rounded)
+    rounded, exponent = _significant(expanded, 2, up)
+    return round_to_places(value, -exponent), _text(rounded)
 
 
 def last_place(value: float, digits: int) -> int:
     """The power of ten of the last digit, once `value` is rounded to `digits` significant ones."""
-    return _significant(to_decimal(value), digits, up=False)[1]
+    return _significant(value, digits, up=False)[1]
 
 
-def _significant(value: Decimal, digits: int, up: bool) -> tuple[Decimal, int]:
+def _cleared(value: float | Decimal, exponent: int) -> Decimal:
+    """A Decimal is exact, and has no noise to clear."""
+    meant = to_decimal(value)
+    return meant if isinstance(value, Decimal) else _quantize(meant, exponent)
+
+
+def _significant(value: float | Decimal, digits: int, up: bool) -> tuple[Decimal, int]:
     if not value:
         return Decimal(0), 0
-    rounded = _quantize(value, value.adjusted() - digits + 1, ROUND_UP if up else ROUND_HALF_EVEN)
+    last = to_decimal(value).adjusted() - digits + 1
+    cleared = _cleared(value, last - _GUARD_DIGITS)
+    rounded = _quantize(cleared, last, ROUND_UP if up else ROUND_HALF_EVEN)
     # A carry (0.0996 to 0.100) adds a digit, which is a zero and is dropped.
     exponent = rounded.adjusted() - digits + 1
     return _quantize(rounded, exponent), exponent

@@ -5,11 +5,13 @@ import math
 from calibration.core import checks
 from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
-from calibration.core.statements import Measurand, Result
+from calibration.core.statements import Measurand, Result, Statement
 from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
+from calibration.master_meter_facility.coverage import Coverage
 from calibration.master_meter_facility.model import FORMULA, flow_model
 from calibration.master_meter_facility.record import Components, FacilityRecord
+from calibration.master_meter_facility.sets import Band
 from calibration.master_meter_facility.timing import TIMER_TYPE_A, TIMER_TYPE_B
 from uncertainty import Component, Input
 
@@ -22,15 +24,19 @@ ENTERED = {
     "pressure": ("δ_p", "4.2.2"),
 }
 _ONLY_ABOVE_A_FIFTH = ("data_acquisition", "temperature", "pressure")
+_MOST_BANDS = 30
 
 
 def component_label(name: str) -> Text:
     return outline(Components).children[name].label
 
 
-def state_uncertainty(record: FacilityRecord, sheet: Worksheet, figures: Result) -> Result:
-    """`figures` holds the results of the master meters and the timer, and the range of flow."""
-    meters = {f"meter_{n}": each for n, each in enumerate(figures["master_meters"], start=1)}
+def state_uncertainty(
+    record: FacilityRecord, sheet: Worksheet, figures: Result, coverage: Coverage
+) -> Result:
+    """At the worst flow. `figures` holds the results of the master meters and the timer."""
+    worst = coverage.worst
+    meters = {f"meter_{index + 1}": figures["master_meters"][index] for index in worst.meters}
     total = math.fsum(meter["flow_m3h"] for meter in meters.values())
     shares = {name: meter["flow_m3h"] / total for name, meter in meters.items()}
     calibrating = _calibrating_facility(record, sheet)
@@ -50,7 +56,7 @@ def state_uncertainty(record: FacilityRecord, sheet: Worksheet, figures: Result)
         for each in inputs
         if each.name in _ONLY_ABOVE_A_FIFTH and not checks.exceeds(each.standard_uncertainty, fifth)
     ]
-    highest = figures["flow_range_m3h"][1]
+    highest = coverage.stated[1]
     measurand = Measurand(
         label=Text("Facility", "标准装置"),
         quantity=Text("Flow", "流量"),
@@ -73,7 +79,42 @@ def state_uncertainty(record: FacilityRecord, sheet: Worksheet, figures: Result)
         "calibrating_facility_percent": calibrating.standard_uncertainty,
         "negligible_up_to_percent": fifth,
         "components_left_out": left_out,
+        "worst_band": _band(record, sheet, statement, worst),
+        "bands": [_band(record, sheet, statement, band) for band in _printable(coverage.bands)],
+        "bands_joined": len(coverage.bands) > _MOST_BANDS,
         **statement.as_json(),
+    }
+
+
+def _printable(bands: list[Band]) -> list[Band]:
+    """Neighbours in a long list are joined, under the worst set among them."""
+    size = math.ceil(len(bands) / _MOST_BANDS)
+    groups = [bands[start : start + size] for start in range(0, len(bands), size)]
+    return [
+        max(group, key=lambda band: (band.percent, band.meters))._replace(
+            low=group[0].low, high=group[-1].high
+        )
+        for group in groups
+    ]
+
+
+def _band(record: FacilityRecord, sheet: Worksheet, facility: Statement, band: Band) -> Result:
+    """The facility's budget, with this band's meters in place of the worst band's."""
+    figures = {
+        "range_m3h": [band.low, band.high],
+        "meters": [record.master_meters[index].serial for index in band.meters],
+    }
+    if not band.meters:
+        return figures
+    lines = [line for line in facility.budget.lines if not line.input.startswith("meter_")]
+    others = (line.contribution_percent for line in lines)
+    expanded = COVERAGE_FACTOR * math.hypot(band.percent, *others)
+    floor = (facility.scope and facility.scope.cmc_percent) or 0.0
+    printed = sheet.printed(facility.measurand, max(expanded, floor), floor)
+    return figures | {
+        "master_meters_percent": band.percent,
+        "expanded_uncertainty_percent": expanded,
+        "printed_uncertainty_percent": printed.expanded_uncertainty_percent,
     }
 
 

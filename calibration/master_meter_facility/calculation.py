@@ -7,10 +7,12 @@ from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
 from calibration.master_meter_facility.budget import state_uncertainty
+from calibration.master_meter_facility.coverage import cover_range
 from calibration.master_meter_facility.meters import evaluate_meter
 from calibration.master_meter_facility.model import parallel_uncertainty
 from calibration.master_meter_facility.record import FacilityRecord
-from calibration.master_meter_facility.timing import evaluate_stability, evaluate_timer
+from calibration.master_meter_facility.stability import evaluate_stability
+from calibration.master_meter_facility.timing import evaluate_timer
 from calibration.master_meter_facility.verdict import give_verdict
 
 
@@ -20,16 +22,18 @@ def calculate(record: FacilityRecord, sheet: Worksheet) -> Result:
         evaluate_meter(sheet, f"master_meters.{index}", meter)
         for index, meter in enumerate(record.master_meters)
     ]
+    coverage = cover_range(record, sheet, meters)
     figures = {
         "master_meters": meters,
         "master_meters_percent": parallel_uncertainty(
             [meter["flow_m3h"] for meter in meters], [meter["type_a_percent"] for meter in meters]
         ),
-        **_ranges(record, sheet),
+        "verified_range_m3h": list(coverage.carried),
+        "flow_range_m3h": list(coverage.stated),
         **evaluate_timer(sheet, record.timer),
-        **evaluate_stability(sheet, record.stability or []),
+        **evaluate_stability(sheet, record.stability or [], coverage.stated),
     }
-    figures |= state_uncertainty(record, sheet, figures)
+    figures |= state_uncertainty(record, sheet, figures, coverage)
     _check_calibrating_facility(record, sheet, figures["calibrating_facility_percent"])
     return figures | give_verdict(record, sheet, figures)
 
@@ -41,21 +45,6 @@ def _refuse_repeated_meters(record: FacilityRecord, sheet: Worksheet) -> None:
         if serial in serials[:index]:
             text = Text("Another master meter has this number.", "与另一台标准流量计编号相同。")
             sheet.error("repeated-meter", f"master_meters.{index}.serial", "6.2.4.1", text)
-
-
-def _ranges(record: FacilityRecord, sheet: Worksheet) -> Result:
-    """The meters cover the lowest flow of any one up to the highest flows of all together."""
-    flows = [[point.flow_m3h for point in meter.points] for meter in record.master_meters]
-    least, most = min(map(min, flows)), math.fsum(map(max, flows))
-    low, high = record.facility.q_min_m3h or least, record.facility.q_max_m3h or most
-    if low > high:
-        text = Text(
-            "This leaves none of the {least:g} to {most:g} m³/h that the master meters cover.",
-            "该值与标准流量计的检定范围（{least:g}～{most:g}）m³/h 不相交。",
-        ).format(least=least, most=most)
-        name = "q_min_m3h" if record.facility.q_min_m3h else "q_max_m3h"
-        sheet.error("invalid", f"facility.{name}", "4.1", text)
-    return {"verified_range_m3h": [least, most], "flow_range_m3h": [low, high]}
 
 
 def _check_calibrating_facility(record: FacilityRecord, sheet: Worksheet, percent: float) -> None:

@@ -20,7 +20,7 @@ from calibration.core.report import (
     significant,
 )
 from calibration.core.statements import Result
-from calibration.core.text import Text
+from calibration.core.text import Text, join
 from calibration.master_meter_facility.budget import ENTERED, component_label
 from calibration.master_meter_facility.meter_pages import meter_readings, meter_results
 from calibration.master_meter_facility.record import FacilityRecord, StabilityTest, Timer
@@ -41,6 +41,7 @@ def certificate(record: FacilityRecord, result: Result) -> list[Block]:
     return [
         _calibrating_facility(record, result),
         _facility(record, result),
+        _bands(record, result),
         *(block for meter, figures in pairs for block in meter_results(meter, figures)),
         _items(result),
     ]
@@ -57,7 +58,8 @@ def original_record(record: FacilityRecord, result: Result) -> list[Block]:
         blocks += _timer(record.timer, result)
     tests = zip(record.stability or [], result["stability_tests_percent"], strict=True)
     blocks += [_stability(test, figure) for test, figure in tests]
-    return [*blocks, _components(record, result), _facility(record, result), _items(result)]
+    blocks += [_bands(record, result), _components(record, result)]
+    return [*blocks, _facility(record, result), _items(result)]
 
 
 def _span(ends: Sequence[float | None]) -> str:
@@ -103,6 +105,45 @@ def _facility(record: FacilityRecord, result: Result) -> Table:
     ]
     title = Text("Master-meter flow facility", "标准表法流量标准装置")
     return Table(title=title, columns=columns, rows=[Row(cells=cells, statement="")])
+
+
+def _bands(record: FacilityRecord, result: Result) -> Table:
+    uncovered = Text("None can carry these flows", "无标准流量计覆盖")
+    rows = [
+        Row(
+            cells=[
+                _span(list(dict.fromkeys(band["range_m3h"]))),
+                " + ".join(band["meters"]) or uncovered,
+                significant(band.get("master_meters_percent"), 2),
+                band.get("printed_uncertainty_percent", DASH),
+            ]
+        )
+        for band in result["bands"]
+    ]
+    columns = [
+        column("Flows", "流量段", "m³/h"),
+        column("Master meters", "所用标准流量计", numeric=False),
+        column("Their u₁", "标准流量计 u₁", "%"),
+        column("U (k = 2)", "U（k = 2）", "%"),
+    ]
+    notes = [
+        Text(
+            "Each U holds with the meters named, and the facility's U is the largest.",
+            "各流量段的 U 在使用所列标准流量计时成立；装置的 U 取其中最大值。",
+        )
+    ]
+    if result["bands_joined"]:
+        notes.append(
+            Text(
+                "Narrow bands are joined, each row naming the least favourable of their sets.",
+                "较窄的流量段已合并，每行列出其中最不利的组合。",
+            )
+        )
+    if record.meter_sets:
+        used = "; ".join(" + ".join(each.serials) for each in record.meter_sets)
+        notes.append(Text("Sets in use: {used}.", "实际使用的组合：{used}。").format(used=used))
+    title = Text("Uncertainty by flow", "各流量段的扩展不确定度")
+    return Table(title=title, columns=columns, rows=rows, note=join(notes, " ", ""))
 
 
 def _items(result: Result) -> Table:
@@ -177,6 +218,9 @@ def _stability(test: StabilityTest, figure: float) -> Table:
         mean=significant(mean(test.readings), 6),
         figure=significant(figure, 2),
     )
+    if test.flow_m3h:
+        at = Text("At {flow} m³/h. {note}", "试验流量 {flow} m³/h。{note}")
+        note = at.format(flow=digits_of(test.flow_m3h), note=note)
     if test.samples_per_reading:
         note = Text(
             "{note} Each is the mean of {samples} flow rates.",
@@ -195,12 +239,16 @@ def _stability(test: StabilityTest, figure: float) -> Table:
 def _components(record: FacilityRecord, result: Result) -> Table:
     yes, no = Text("Yes", "是"), Text("No", "否")
     entered = record.components_percent
-    meters = Text("Master meters, by equation 4", "标准流量计（按式 4 合成）")
+    worst = result["worst_band"]
+    meters = Text(
+        "Master meters at the worst flow ({serials}), by equation 4",
+        "最不利流量下的标准流量计（{serials}，按式 4 合成）",
+    ).format(serials=" + ".join(worst["meters"]))
     calibrating = significant(result["calibrating_facility_percent"], 3)
     if entered.calibrating_facility:
         calibrating = digits_of(entered.calibrating_facility)
     rows = [
-        Row(cells=[meters, significant(result["master_meters_percent"], 3), yes]),
+        Row(cells=[meters, significant(worst["master_meters_percent"], 3), yes]),
         Row(cells=[component_label("calibrating_facility"), calibrating, yes]),
     ]
     for name in ENTERED:

@@ -290,6 +290,7 @@ class StabilityTest(Part):
         "流量",
         choices={"max": Text("Maximum", "最大流量"), "min": Text("Minimum", "最小流量")},
     )
+    flow_m3h: Positive | None = _optional("Flow of the test", "试验流量", "m³/h")
     method: Literal["within", "between"] = declare(
         "Method",
         "方法",
@@ -327,8 +328,33 @@ def _master_meters(rows: int) -> Any:
     )
 
 
+class MeterSet(Part):
+    serials: list[str] = declare(
+        "Meters that run together",
+        "同时工作的标准流量计",
+        item=Text("Serial number in the set", "组合内流量计编号"),
+        rows=2,
+        limits={"min_length": 1, "max_length": 40},
+    )
+
+
+def _meter_sets() -> Any:
+    return _optional(
+        "Sets of master meters in use",
+        "实际使用的标准流量计组合",
+        item=Text("Set", "组合"),
+        limits={"max_length": 500},
+        kept=True,
+        help=Text(
+            "List a meter that runs alone as a set too. Leave empty if any can run together.",
+            "单台使用也列为一个组合；各标准流量计可任意并联时留空。",
+        ),
+    )
+
+
 class BeforeAdjustment(Part):
     master_meters: list[MasterMeter] = _master_meters(rows=0)
+    meter_sets: list[MeterSet] | None = _meter_sets()
 
 
 class FacilityRecord(Record):
@@ -342,6 +368,7 @@ class FacilityRecord(Record):
         "General and leak inspection", "一般检查和密封性试验", default=Inspection()
     )
     master_meters: list[MasterMeter] = _master_meters(rows=1)
+    meter_sets: list[MeterSet] | None = _meter_sets()
     timer: Timer | None = _optional("Timer", "计时器")
     components_percent: Components = declare(
         "Other relative standard uncertainties", "其他相对标准不确定度分量", default=Components()

@@ -1,4 +1,4 @@
-"""Clauses 6.2.5 and 6.2.8: the timer, and the stability of the flow."""
+"""Clause 6.2.5: the timer."""
 
 import math
 
@@ -7,10 +7,10 @@ from calibration.core.report import significant
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
-from calibration.master_meter_facility import model
 from calibration.master_meter_facility.meters import check_count
-from calibration.master_meter_facility.record import StabilityTest, Timer
+from calibration.master_meter_facility.record import Timer
 from uncertainty import Component
+from uncertainty.rounding import to_decimal
 from uncertainty.series import mean, standard_deviation
 
 OSCILLATOR = Text("Oscillator stability over 8 h", "晶振 8 h 稳定度")
@@ -32,13 +32,13 @@ def evaluate_timer(sheet: Worksheet, timer: Timer | None) -> Result:
     check_count(sheet, "timer.frequencies_hz", "6.2.5.1", len(timer.frequencies_hz), 8)
     check_count(sheet, "timer.intervals_s", "6.2.5.2", len(timer.intervals_s), 10)
     pairs = zip(timer.intervals_s, timer.reference_intervals_s, strict=True)
-    differences = [own - reference for own, reference in pairs]
+    differences = [_difference(own, reference) for own, reference in pairs]
     by_path = {f"timer.intervals_s.{index}": value for index, value in enumerate(differences)}
     checks.flag_outliers(sheet, by_path, 10 * timer.resolution_s)
     scatter, offset = standard_deviation(differences), mean(differences)
     _check_interval(sheet, timer)
     _check_reference(sheet, timer, math.hypot(scatter, offset / 2))
-    drift = max(timer.frequencies_hz) - min(timer.frequencies_hz)
+    drift = _difference(max(timer.frequencies_hz), min(timer.frequencies_hz))
     figures = {
         "oscillator_stability_percent": 100 * drift / timer.nominal_frequency_hz,
         "timer_type_a_percent": 100 * scatter / timer.shortest_time_s,
@@ -48,6 +48,11 @@ def evaluate_timer(sheet: Worksheet, timer: Timer | None) -> Result:
         with_unit = Text("{label}, %", "{label}，%").format(label=label)
         sheet.show("timer", with_unit, significant(figures[name], 2))
     return {**figures, "timer_differences_s": differences, "timer_mean_difference_s": offset}
+
+
+def _difference(first: float, second: float) -> float:
+    """In decimal, because these readings differ only in their last digits."""
+    return float(to_decimal(first) - to_decimal(second))
 
 
 def _check_interval(sheet: Worksheet, timer: Timer) -> None:
@@ -77,32 +82,3 @@ def _check_reference(sheet: Worksheet, timer: Timer, uncertainty_s: float) -> No
             "标准计时器的扩展不确定度 {reference:.2g} s 未优于计时器的 {own:.2g} s。",
         ).format(reference=reference, own=own)
         sheet.deviation("standard-too-coarse", path, "6.1.1.4", text)
-
-
-def evaluate_stability(sheet: Worksheet, tests: list[StabilityTest]) -> Result:
-    figures = [_stability(sheet, f"stability.{index}", test) for index, test in enumerate(tests)]
-    for line in dict.fromkeys(test.line for test in tests):
-        if len({test.flow for test in tests if test.line == line}) < 2:
-            text = Text(
-                "Line {line} must be tested at both its maximum and its minimum flow.",
-                "管线 {line} 应分别在最大流量和最小流量下检定。",
-            )
-            sheet.deviation("stability-incomplete", "stability", "6.2.8.1", text.format(line=line))
-    return {
-        "stability_tests_percent": figures,
-        "flow_stability_percent": max(figures, default=None),
-    }
-
-
-def _stability(sheet: Worksheet, path: str, test: StabilityTest) -> float:
-    within = test.method == "within"
-    check_count(sheet, f"{path}.readings", "6.2.8.2", len(test.readings), 60 if within else 10)
-    if not within and test.samples_per_reading is not None:
-        where = f"{path}.samples_per_reading"
-        check_count(sheet, where, "6.2.8.2", test.samples_per_reading, 10, "too-few-samples")
-    by_path = {f"{path}.readings.{index}": value for index, value in enumerate(test.readings)}
-    checks.flag_outliers(sheet, by_path, 0.02 * mean(test.readings))
-    formula = model.stability_within_percent if within else model.stability_between_percent
-    stability = formula(test.readings)
-    sheet.show(path, Text("Stability, %", "稳定性，%"), significant(stability, 2))
-    return stability

@@ -24,6 +24,7 @@ RECORD_NAMES = (
     "liquid-instantaneous",
     "liquid-volumetric",
     "facility-parallel-meters",
+    "facility-lone-meter",
     "dp-steam-orifice-itemized",
     "dp-saturated-steam-nozzle",
     "dp-natural-gas-worn-orifice",

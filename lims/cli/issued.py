@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 from pydantic import ValidationError
@@ -17,11 +18,15 @@ _REPORT_EVERY = 1000
 
 @dataclass
 class Recalculated:
-    """`changes` are by certificate number. A revoked one is listed, and fails nothing."""
+    """`changes` are by certificate number. A revoked one is listed, and fails nothing.
+
+    `resting` are the valid certificates that relied on one of those, with its number.
+    """
 
     count: int = 0
     changes: dict[str, list[Change]] = field(default_factory=dict)
     revoked: set[str] = field(default_factory=set)
+    resting: dict[str, str] = field(default_factory=dict)
     fault: str = ""
 
     @property
@@ -45,7 +50,12 @@ class Recalculated:
                 text.en + ", of which {revoked} withdrawn or superseded",
                 text.zh + "，其中 {revoked} 份已撤回或被替代",
             )
-        return text.format(count=self.count, differ=len(self.changes), revoked=len(self.revoked))
+        if self.resting:
+            text = Text(
+                text.en + "; {resting} rest on those", text.zh + "；{resting} 份溯源至这些证书"
+            )
+        counts = {"differ": self.changes, "revoked": self.revoked, "resting": self.resting}
+        return text.format(count=self.count, **{name: len(each) for name, each in counts.items()})
 
 
 def recalculate_issued() -> Recalculated:
@@ -91,7 +101,26 @@ def _recalculate_all() -> Recalculated:
                 found.revoked.add(number)
         if found.count % _REPORT_EVERY == 0:
             print(f"{found.count} certificates recalculated", file=sys.stderr)
+    found.resting = _resting_on(found.changes)
     return found
+
+
+def _resting_on(moved: Container[str]) -> dict[str, str]:
+    """Through any number of the laboratory's own facilities, each verified against another."""
+    from lims.issued.models import Certificate
+
+    own = Certificate.objects.exclude(traceability_entry=None).order_by("pk")
+    entries = dict(own.values_list("number", "traceability_entry"))
+    waiting = [number for number in entries if number in moved]
+    resting: dict[str, str] = {}
+    for facility in waiting:
+        users = Certificate.objects.filter(job__uses__entry=entries[facility]).order_by("pk")
+        for number, revocation in users.values_list("number", "revocation"):
+            if not revocation:
+                resting.setdefault(number, facility)
+            if number in entries and number not in waiting:
+                waiting.append(number)
+    return resting
 
 
 def _changes(stored: str) -> list[Change]:

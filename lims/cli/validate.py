@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from calibration.core.report import Block, Facts, Row, Table, column, fact
+from calibration.core.report import Block, Cell, Facts, Row, Table, column, fact
 from calibration.core.text import Text, say
 from calibration.validation_cases import CASES, Outcome
 from calibration.validation_cases.report import outcome_table, summary_table, versions
@@ -16,6 +16,19 @@ from lims.cli.issued import Recalculated, recalculate_issued
 MISSED, UNUSABLE = 1, 2
 _MOST_ROWS_IN_PDF = 500
 _TITLE = Text("Software validation report", "软件确认报告")
+_CERTIFICATE = Text("Certificate", "证书编号")
+_MOVED = (
+    Text("Printed figures that would differ", "重新计算后不一致的数据"),
+    _CERTIFICATE,
+    Text("Figure", "项目"),
+    Text("As issued", "签发值"),
+    Text("Now", "重新计算值"),
+)
+_RESTING = (
+    Text("Certificates that rest on one of those facilities", "溯源至上述标准装置的证书"),
+    _CERTIFICATE,
+    Text("The facility's certificate", "所用标准装置的证书"),
+)
 
 
 def main(arguments: list[str]) -> int:
@@ -70,25 +83,26 @@ def _conclusion(outcomes: Sequence[Outcome], issued: Recalculated, passed: bool)
 
 
 def _differences(issued: Recalculated, most: int | None = None) -> list[Block]:
-    rows = [
-        Row(cells=[number, change.what, change.old, change.new])
+    moved: list[list[Cell]] = [
+        [number, change.what, change.old, change.new]
         for number, changes in issued.changes.items()
         for change in changes
     ]
-    columns = [
-        column("Certificate", "证书编号", numeric=False),
-        column("Figure", "项目", numeric=False),
-        column("As issued", "签发值", numeric=False),
-        column("Now", "重新计算值", numeric=False),
-    ]
-    title = Text("Printed figures that would differ", "重新计算后不一致的数据")
+    resting: list[list[Cell]] = [list(pair) for pair in issued.resting.items()]
+    return [*_listing(_MOVED, moved, most), *_listing(_RESTING, resting, most)]
+
+
+def _listing(headings: Sequence[Text], rows: list[list[Cell]], most: int | None) -> list[Block]:
+    title, *labels = headings
     note = None
     if most and len(rows) > most:
         note = Text(
             "The first {most} of {count}. The command's output lists all.",
             "共 {count} 项，此处列出前 {most} 项；全部内容见命令输出。",
         ).format(most=most, count=len(rows))
-    return [Table(title=title, columns=columns, rows=rows[:most], note=note)] if rows else []
+    columns = [column(label.en, label.zh, numeric=False) for label in labels]
+    listed = [Row(cells=cells) for cells in rows[:most]]
+    return [Table(title=title, columns=columns, rows=listed, note=note)] if rows else []
 
 
 def _print(blocks: Sequence[Block], language: str) -> None:

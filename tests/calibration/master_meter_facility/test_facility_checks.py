@@ -25,7 +25,7 @@ def test_the_dated_example_passes_with_nothing_to_report():
         "passed": True,
         "failed_items": [],
         "valid_until": "2027-03-04",
-        "accuracy": {"expanded_percent": "0.095", "k": "2"},
+        "accuracy": {"expanded_percent": "0.10", "k": "2"},
         "range": [10, 200],
         "unit": "m³/h",
     }
@@ -48,7 +48,7 @@ def test_the_dated_example_passes_with_nothing_to_report():
         ("inspection.pressure_upstream", True, False, "5.2.5"),
         ("inspection.pipe_full", True, False, "5.2.6"),
         ("inspection.leak_tight", True, False, "5.3"),
-        ("facility.claimed_uncertainty_percent", 0.096, 0.094, "6.2.7"),
+        ("facility.claimed_uncertainty_percent", 0.106, 0.096, "6.2.7"),
         # ±0.1 % by turns: 2·s = 0.2·√(10/9) = 0.2108 %; ±0.09 % gives 0.1897 %.
         ("stability.0.readings", [100.09, 99.91] * 5, [100.1, 99.9] * 5, "6.2.8"),
         ("master_meters.1.valid_until", "2026-03-05", "2026-03-04", "6.4"),
@@ -60,13 +60,14 @@ def test_each_item_decides_the_verdict(path, good, bad, clause):
     assert (failed["passed"], failed["valid_until"]) == (False, None)
     (item,) = failed["failed_items"]
     assert item["en"].endswith(f"(clause {clause})")
-    assert not findings(edited(DATED, {path: bad}), "deviation")
+    uncarried = {("range-gap", "facility")} if clause == "4.1" else set()
+    assert findings(edited(DATED, {path: bad}), "deviation") == uncarried
 
 
 def test_without_a_claim_the_oscillator_is_held_to_a_tenth_of_the_u_found():
     unclaimed = {"facility.claimed_uncertainty_percent": None}
-    assert verdict(unclaimed | {"timer.frequencies_hz": [1e6, 1e6 + 94] * 4})["passed"]
-    assert not verdict(unclaimed | {"timer.frequencies_hz": [1e6, 1e6 + 96] * 4})["passed"]
+    assert verdict(unclaimed | {"timer.frequencies_hz": [1e6, 1e6 + 96] * 4})["passed"]
+    assert not verdict(unclaimed | {"timer.frequencies_hz": [1e6, 1e6 + 106] * 4})["passed"]
 
 
 def test_a_facility_that_needs_no_timer_passes_without_one():
@@ -203,3 +204,16 @@ def test_single_runs_at_every_fixed_point_give_no_result():
     points = [{"flow_m3h": 10, "k_factors_per_m3": [9814]}]
     record = edited(DATED, {"master_meters.0.points": points})
     assert findings(record) == {("no-repeatability", "master_meters.0.points")}
+
+
+def test_stability_tests_in_mid_range_are_a_doubt_in_any_unit_and_a_deviation_by_their_flows():
+    for unit in (1, 37.5):
+        middle = {
+            "stability.0.readings": [100 * unit] * 10,
+            "stability.1.readings": [90 * unit] * 10,
+        }
+        assert findings(edited(DATED, middle)) == {("stability-flows-close", "stability")}
+    assert not findings(edited(DATED, {"stability.0.flow_m3h": 180, "stability.1.flow_m3h": 11}))
+    for highest, lowest in ((179, 11), (180, 11.1)):
+        record = edited(DATED, {"stability.0.flow_m3h": highest, "stability.1.flow_m3h": lowest})
+        assert findings(record, "deviation") == {("stability-short-of-range", "stability")}

@@ -31,18 +31,16 @@ def test_the_shared_record_agrees_and_has_no_deviation():
 
 
 def test_the_budget_agrees_with_gtc():
-    k_factors = SHARED["master_meters"][0]["points"][2]["k_factors_per_m3"]
     timer = SHARED["timer"]
     gaps = [
         a - b for a, b in zip(timer["intervals_s"], timer["reference_intervals_s"], strict=True)
     ]
-    first = ureal(100, 100 * statistics.stdev(k_factors) / statistics.mean(k_factors), 5)
-    second = ureal(120, 120 * 0.044876305e-2, 7)
-    flow = (first + second) * ureal(1, statistics.stdev(gaps) / 30, 9)
+    # From 20 to 25 m³/h, M2 runs alone.
+    flow = ureal(120, 120 * 0.044876305e-2, 7) * ureal(1, statistics.stdev(gaps) / 30, 9)
     for relative in (abs(statistics.mean(gaps)) / 60, 2e-4, 2.5e-4, 4e-4):
         flow *= ureal(1, relative)
     found = result({})
-    assert found["expanded_uncertainty_percent"] == pytest.approx(200 * uncertainty(flow) / 220)
+    assert found["expanded_uncertainty_percent"] == pytest.approx(200 * uncertainty(flow) / 120)
     assert found["effective_degrees_of_freedom"] == pytest.approx(dof(flow), rel=1e-5)
 
 
@@ -133,7 +131,7 @@ def test_the_chosen_standard_supplies_its_component_at_the_lowest_flow(accuracy,
 
 def test_the_traceability_entry_takes_the_printed_u_and_never_less_than_the_cmc():
     options = Options(scope=[{"low": 1, "high": 300, "unit": "m³/h", "cmc_percent": 0.2}])
-    assert result({})["verdict"]["accuracy"] == {"expanded_percent": "0.12", "k": "2"}
+    assert result({})["verdict"]["accuracy"] == {"expanded_percent": "0.14", "k": "2"}
     assert calculate(SHARED, options).result["verdict"]["accuracy"]["expanded_percent"] == "0.20"
 
 
@@ -169,7 +167,7 @@ def test_the_verdict_is_that_after_adjustment():
     assert not found["before_adjustment"]["verdict"]["passed"]
 
 
-@pytest.mark.parametrize(("claimed", "found"), [(0.12, "0.12"), (0.1198, "0.119732")])
+@pytest.mark.parametrize(("claimed", "found"), [(0.14, "0.14"), (0.1367, "0.136642")])
 def test_u_prints_more_digits_only_where_two_would_belie_the_verdict(claimed, found):
     items = result({"facility.claimed_uncertainty_percent": claimed})["items"]
     (item,) = (each for each in items if each["clause"] == "6.2.7")
