@@ -83,8 +83,10 @@ def _english(cell: Cell | None) -> str:
     return cell.en if isinstance(cell, Text) else cell or ""
 
 
-def _numbers(cell: Cell) -> list[str]:
-    return _NUMBER.findall(_english(cell).replace("− ", "−"))
+def _numbers(cell: Cell) -> list[float]:
+    return [
+        float(each) for each in _NUMBER.findall(_english(cell).replace("−", "-").replace("- ", "-"))
+    ]
 
 
 def _wording(cell: Cell | None) -> str:
@@ -96,7 +98,7 @@ def _within(*parts: Text | None) -> Text:
 
 
 def _printed(blocks: Sequence[Block]) -> Iterator[_Printed]:
-    """Where a page has the same place twice, as before and after adjustment, they count in order."""
+    """A place that comes twice, as before and after adjustment, is told by its order."""
     seen: Counter[Hashable] = Counter()
     for block in blocks:
         for places, where, cell in _of_block(block):

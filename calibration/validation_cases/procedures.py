@@ -20,6 +20,7 @@ RECORD_NAMES = (
     "gas-worked-example",
     "gas-pulses",
     "gas-standard-flow",
+    "gas-reference-in-nm3",
     "liquid-cumulative",
     "liquid-instantaneous",
     "liquid-volumetric",

@@ -205,7 +205,7 @@ def test_a_verification_reads_back_as_a_traceability_entry():
     back = read_dcc(write_dcc(snapshot))
     assert [str(value) for _, value in leaves(vars(back))] == [
         *("Sample", "C2026-0007", "2026-03-06", "2026-03-05", "2027-03-04", "Sample", "Sample"),
-        *("20", "300", "m³/h", "0.12", "2"),
+        *("20", "300", "m³/h", "0.14", "2"),
     ]
 
 

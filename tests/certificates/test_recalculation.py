@@ -1,3 +1,7 @@
+import json
+import tarfile
+from pathlib import Path
+
 import pytest
 
 import calibration
@@ -67,3 +71,39 @@ def test_a_record_that_the_engine_now_refuses_is_listed_with_the_cause(content):
     record = {**content.record, "pipe_diameters_mm": ["-1"] * 6}
     (change,) = recalculate(content.model_copy(update={"record": record}))
     assert "greater than 0" in change.new.en
+
+
+def test_of_all_that_the_first_release_signed_only_the_facility_moves():
+    with tarfile.open(Path(__file__).parents[1] / "data" / "backups" / "1.0.0.tar.gz") as backup:
+        rows = list(map(json.loads, backup.extractfile("rows/jobs_signedcontent/000001.jsonl")))
+    contents = [Content.model_validate_json(text) for _, text in rows]
+    moved = {each.procedure: changes[0] for each in contents if (changes := recalculate(each))}
+    assert len(contents) == 13
+    assert list(moved) == ["master-meter-facility"]
+    assert pairs(moved.values()) == [("0.095", "0.10")]
+
+
+def test_a_moved_result_is_found_on_a_page_of_any_layout(content, monkeypatch):
+    right = pitot.flow_coefficient
+    monkeypatch.setattr(pitot, "flow_coefficient", lambda *a, **k: 1.001 * right(*a, **k))
+    changes = recalculate(content.model_copy(update={"certificate_blocks": []}))
+    assert pairs(changes) == [("0.6454", "0.6461")]
+
+
+def test_a_moved_verdict_comes_first():
+    record = load_record("facility-lone-meter")
+    passed = issued(record | {"facility": record["facility"] | {"q_min_m3h": 20}})
+    first = recalculate(passed.model_copy(update={"record": record}))[0]
+    assert (first.what.en, first.old.en, first.new.en) == ("Verdict", "Pass", "Fail")
+
+
+def test_a_new_table_row_or_deviation_is_no_difference():
+    content = issued(load_record("facility-lone-meter"))
+    *others, items = (each for each in content.certificate_blocks if isinstance(each, Table))
+    older = [*others[::2], items.model_copy(update={"rows": items.rows[1:]})]
+    assert recalculate(content.model_copy(update={"certificate_blocks": older})) == []
+    few_runs = load_record("liquid-cumulative")
+    few_runs["points"][0]["runs"].pop()
+    content = issued(few_runs)
+    assert content.deviations
+    assert recalculate(content.model_copy(update={"deviations": []})) == []

@@ -62,7 +62,7 @@ def test_what_is_not_finite_is_refused(value):
 
 
 def errors_near(target, generator):
-    """(in doubles, exactly) for readings whose error is `target` %, and a last digit either side."""
+    """(in doubles, exactly) for readings whose error is `target` %, and a hair either side."""
     reference = Fraction(generator.randrange(10, 50000), generator.choice([1, 10, 100]))
     for step in (0, 1, -1):
         meter = reference * (1 + target / 100 + Fraction(step, 10**10))

@@ -8,6 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from calibration.averaging_pitot import calculation as pitot
+from calibration.master_meter_facility import meters
 from calibration.media import if97
 from calibration.registry import KEYS
 from calibration.validation_cases import CASES, Case, Check, procedures
@@ -15,6 +16,7 @@ from lims.cli import issued, validate
 from lims.issued.services import withdraw_certificate
 from lims.jobs.models import State
 from tests.calibration.agreement import RECORDS, load_record
+from tests.lims.traceability.story import FLOW, job_on, verified_rig
 from uncertainty import Distribution, inputs
 
 
@@ -127,6 +129,22 @@ def test_an_upgrade_that_moves_an_issued_figure_is_listed(lab, only, monkeypatch
     withdraw_certificate(lab.users["approver"], job.certificate, "The engine was wrong")
     assert validate.main(["--language", "zh"]) == 0
     assert "1 份不一致，其中 1 份已撤回" in capsys.readouterr().out
+
+
+@pytest.mark.usefixtures("quick_documents")
+def test_what_rests_on_a_moved_facility_is_listed(lab, only, monkeypatch, capsys):
+    only("rounding")
+    monkeypatch.setattr(issued, "_has_database", lambda: True)
+    rig, verification = verified_rig(lab, "RIG")
+    resting = job_on(lab, "averaging-pitot", FLOW, rig)
+    other = lab.job(until=State.ISSUED)
+    right = meters.standard_deviation
+    monkeypatch.setattr(meters, "standard_deviation", lambda values: 3 * right(values))
+    assert validate.main([]) == 1
+    output = capsys.readouterr().out
+    assert re.search(rf"{verification.number} +Verdict +Pass +Fail", output)
+    assert re.search(rf"{resting.certificate_number} +{verification.number}", output)
+    assert other.certificate_number not in output
 
 
 def test_a_database_that_cannot_be_read_fails_it(tmp_path):
