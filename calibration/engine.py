@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from calibration.core.doubts import find_doubts
 from calibration.core.findings import Finding, RecordError
 from calibration.core.options import Options
 from calibration.core.paths import child_path, leaves, overlay
@@ -78,6 +79,8 @@ def _calculate_once(procedure: Procedure[Any], data: Any, options: Options) -> C
         raise RecordError.at("not-finite", "", _NOT_FINITE) from error
     if not _all_finite(figures):
         raise RecordError.at("not-finite", "", _NOT_FINITE)
+    challenged = {each.path for each in sheet.findings if each.confirm}
+    sheet.findings += [each for each in find_doubts(record) if each.path not in challenged]
     result = {
         "procedure": procedure.key,
         "edition": procedure.specification.edition,

@@ -26,13 +26,15 @@ class Accuracy(Part):
     expanded_percent: NonNegative | None = declare(
         "Relative expanded uncertainty", "相对扩展不确定度", "%", default=None
     )
-    k: Positive | None = declare("Coverage factor k", "包含因子 k", default=None)
+    k: Positive | None = declare(
+        "Coverage factor k", "包含因子 k", default=None, plausible=(1.6, 3.5)
+    )
     mpe: NonNegative | None = declare("Maximum permissible error", "最大允许误差", default=None)
     mpe_percent: NonNegative | None = declare(
         "Relative maximum permissible error", "相对最大允许误差", "%", default=None
     )
     accuracy_class: NonNegative | None = declare(
-        "Accuracy class", "准确度等级", name="class", default=None
+        "Accuracy class", "准确度等级", name="class", default=None, plausible=(0.01, 5)
     )
     span: Positive | None = declare("Span", "量程", default=None)
     range: list[Number] | None = declare(

@@ -86,7 +86,7 @@ def counted_runs(
 
 
 def flag_outliers(sheet: Worksheet, values: Mapping[str, float], tolerance: float) -> None:
-    """Note each value, given by its path, that lies far from the others. Nothing is dropped.
+    """Doubt each value, given by its path, that lies far from the others. Nothing is dropped.
 
     Far is more than five robust standard deviations from the median and more than `tolerance`,
     which keeps a few closely agreeing runs from making an ordinary one look strange.
@@ -102,7 +102,7 @@ def flag_outliers(sheet: Worksheet, values: Mapping[str, float], tolerance: floa
                 "a reason.",
                 "该值与其他各次相差较大，仍参与计算；请核对，或注明原因后剔除。",
             )
-            sheet.note("outlier", path, "", text)
+            sheet.doubt("outlier", path, "", text)
 
 
 def check_within_standard(

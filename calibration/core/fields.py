@@ -11,6 +11,7 @@ from calibration.core.text import Text
 
 MOST_ITEMS = 2000
 LONGEST_TEXT = 2000
+Span = tuple[float, float]
 
 
 class Part(BaseModel):
@@ -69,6 +70,11 @@ class Declaration:
     standard: StandardUse | None = None
     kept: bool = False
     hidden: bool = False
+    plausible: Span | None = None
+    plausible_percent: Span | None = None
+    near: Sequence[tuple[str, float, float]] = ()
+    varies: bool = False
+    resolves: Sequence[str] = ()
 
 
 def declare(
@@ -99,6 +105,15 @@ def declare(
     standard     see StandardUse
     kept         it describes the instrument, so the next job starts with it
     hidden       the application fills it in, so forms leave it out
+
+    The rest raise doubts; calibration.core.doubts has what holds without them.
+
+    plausible    (low, high) in its unit; for an accuracy, of its U or MPE
+    plausible_percent  the same for an accuracy, in percent of the largest reading
+    near         (path, low, high) for each field that it must agree with: the bounds of its ratio
+                 to that field, which is looked for from the enclosing part outwards
+    varies       its values differ widely from run to run, as a totaliser's do
+    resolves     it is the resolution of the readings at these paths
     """
     field = Field(default, alias=name, title=en, **(limits or {}))
     field.metadata.append(Declaration(Text(en, zh), unit, **details))

@@ -11,11 +11,15 @@ BEFORE = "before_adjustment"
 
 
 class Environment(Part):
-    temperature_c: Celsius | None = declare("Ambient temperature", "环境温度", "°C", default=None)
-    humidity_percent: NonNegative | None = declare(
-        "Relative humidity", "相对湿度", "%", default=None, limits={"le": 100}
+    temperature_c: Celsius | None = declare(
+        "Ambient temperature", "环境温度", "°C", default=None, plausible=(-40, 55)
     )
-    pressure_kpa: Positive | None = declare("Atmospheric pressure", "大气压力", "kPa", default=None)
+    humidity_percent: NonNegative | None = declare(
+        "Relative humidity", "相对湿度", "%", default=None, limits={"le": 100}, plausible=(2, 100)
+    )
+    pressure_kpa: Positive | None = declare(
+        "Atmospheric pressure", "大气压力", "kPa", default=None, plausible=(50, 110)
+    )
 
 
 class Identity(Part):

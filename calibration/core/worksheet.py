@@ -28,6 +28,8 @@ from uncertainty.budget import Contribution, Model
 from uncertainty.decision import decide, probability_outside
 
 COVERAGE_FACTOR = 2
+# A meter further out than this many times its limit, or than this with none, may be a slip.
+_LIMITS_OUT, _PERCENT_OUT = 3, 5.0
 
 
 class Worksheet:
@@ -68,6 +70,7 @@ class Worksheet:
         *,
         percent_per_percent_of_flow: float = 1.0,
         value_as_printed: str | None = None,
+        plausible_uncertainty_percent: float = 5.0,
     ) -> Statement:
         """Evaluate a budget, and apply the laboratory's components, scope, rounding and rule.
 
@@ -75,7 +78,7 @@ class Worksheet:
         relative measurand gives the quantity itself; any other model gives percent.
         `percent_per_percent_of_flow` scales the laboratory's components for an error that is not
         taken against the flow itself. `value_as_printed` is for a flow that is only the condition
-        at which U holds, and so is not rounded to U.
+        at which U holds, and so is not rounded to U. A U above the plausible one is a doubt.
         """
         budget = self._evaluate(measurand, model, inputs, percent_per_percent_of_flow)
         self.budgets[path] = budget
@@ -94,12 +97,33 @@ class Worksheet:
             scope=scope,
             conformity=self._conformity(path, measurand, reported),
         )
+        if measurand.error_percent is not None:
+            self.doubt_large_error(path, measurand.error_percent, measurand.mpe_percent)
+        if expanded / percent_per_percent_of_flow > plausible_uncertainty_percent:
+            self._doubt_large_uncertainty(path, statement)
         self.show(
             path,
             Text("U (k = 2), %", "U (k = 2)，%"),
             statement.printed.expanded_uncertainty_percent,
         )
         return statement
+
+    def doubt_large_error(self, path: str, error: float, mpe: float | None) -> None:
+        if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT):
+            text = Text(
+                "An error of {error:+.3g} % is so large that a slip is more likely. Check the "
+                "readings, their units and the meter's settings.",
+                "误差达 {error:+.3g} %，更像是记录有误。请核对读数、单位和仪表的设定。",
+            )
+            self.doubt("large-error", path, "", text.format(error=error))
+
+    def _doubt_large_uncertainty(self, path: str, statement: Statement) -> None:
+        largest = max(statement.budget.lines, key=lambda line: line.share_percent)
+        text = Text(
+            "U is {value} %, which is unusually large. Most of it comes from “{source}”.",
+            "U 达 {value} %，异常偏大，主要来自“{source}”。",
+        ).format(value=statement.printed.expanded_uncertainty_percent, source=largest.source)
+        self.doubt("large-uncertainty", path, "", text)
 
     def _evaluate(
         self, measurand: Measurand, model: Model, inputs: Sequence[Input], scale: float
