@@ -1,7 +1,11 @@
 from calibration.budgets import budgets_by_path
 from lims.assessor.evidence import Files, as_json, supplies_evidence
+from lims.assessor.replay import held_values
+from lims.audit.log import HOLDERS
 from lims.budgets.tasks import calculated_again, latest_run
 from lims.issued.models import Certificate
+
+HOLDERS.append(held_values)
 
 
 @supplies_evidence

@@ -21,6 +21,8 @@ from lims.core.access import Permission, Request, allow
 from lims.core.lists import Column, Filter, Listing
 from lims.issued.models import Certificate
 
+_NOT_LISTED = ("changes", "held")
+
 
 def _model_of(entry: AuditEntry) -> Any:
     try:
@@ -104,7 +106,7 @@ def entry(request: Request, pk: int) -> HttpResponse:
         "kind": _subject_kind(found),
         "subject": None if getattr(subject, "kind", "") in ("customer", "integration") else subject,
         "changes": changed_fields(found),
-        "details": {key: value for key, value in found.details.items() if key != "changes"},
+        "details": {key: value for key, value in found.details.items() if key not in _NOT_LISTED},
         "intact": found.hash == found.expected_hash(),
     }
     return render(request, "assessor/entry.html", context)

@@ -1,5 +1,6 @@
 """Writing and reading the audit log."""
 
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import Model, QuerySet
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from lims.accounts.models import User
 
 ACTION_LABELS: dict[str, Message] = {}
+# Given a subject, an action and the fields that changed: further values for the entry to hold.
+HOLDERS: list[Callable[[Model, str, Collection[str]], dict[str, Any]]] = []
 
 
 class Action:
@@ -25,6 +28,9 @@ class Action:
 
     def record(self, actor: "User | None", subject: Model, **details: Any) -> AuditEntry:
         """An actor of None is the system. Pages show the details `reason` and `changes`."""
+        for holder in HOLDERS if "changes" in details else ():
+            if held := holder(subject, self.name, details["changes"]):
+                details["held"] = details.get("held", {}) | held
         with writing():
             last = AuditEntry.objects.order_by("sequence").values_list("sequence", "hash").last()
             sequence, previous_hash = last or (0, "")

@@ -39,7 +39,8 @@ class AuditEntry(AppendOnly, Searchable):
         return f"#{self.sequence} {self.action} {self.subject_name}"
 
     def search_words(self) -> Iterable[str]:
-        said = (value for _, value in leaves(self.details) if isinstance(value, str))
+        shown = self.details | {"held": None}
+        said = (value for _, value in leaves(shown) if isinstance(value, str))
         # Nobody searches by part of a hash, and hashes would be most of the index.
         return self.actor_name, self.subject_name, *(each for each in said if len(each) != 64)
 

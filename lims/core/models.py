@@ -6,6 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from lims.core.errors import Refusal
 from lims.core.hashing import sha256
 from lims.core.search import searchable_form
 
@@ -78,7 +79,11 @@ class Counter(models.Model):
         return counter.last
 
 
-class AlteredFileError(OSError):
+class UnreadableFileError(Refusal, OSError):
+    """Pages and the API show it as a refusal. To background work it is a fault of storage."""
+
+
+class AlteredFileError(UnreadableFileError):
     pass
 
 
@@ -96,10 +101,22 @@ class StoredFile(AppendOnly):
         return self.name
 
     def read(self) -> bytes:
-        with default_storage.open(self.path) as file:
-            content: bytes = file.read()
+        try:
+            with default_storage.open(self.path) as file:
+                content: bytes = file.read()
+        except OSError as error:
+            message = _(
+                "The file %(name)s is missing from storage, or cannot be read. "
+                "The administrator should check the storage, and run flowlims verify_integrity."
+            )
+            raise UnreadableFileError(message % {"name": self.name}) from error
         if sha256(content) != self.sha256:
-            raise AlteredFileError(f"the stored file {self.path} no longer has its SHA-256")
+            message = _(
+                "The file %(name)s has been altered since it was stored, and is withheld. "
+                "The administrator should run flowlims verify_integrity, "
+                "and put the file back from a backup."
+            )
+            raise AlteredFileError(message % {"name": self.name})
         return content
 
 

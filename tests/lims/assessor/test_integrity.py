@@ -1,15 +1,33 @@
 import re
+from pathlib import Path
 
 import pytest
+from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
-from django.db import connection, transaction
+from django.db import connection
+from django.urls import reverse
 
+from lims.accounts.models import User
 from lims.assessor.integrity import find_problems
+from lims.audit.log import history_of
 from lims.audit.models import AuditEntry
-from lims.core.triggers import drop_triggers, install_triggers
+from lims.core.triggers import drop_triggers
 from lims.issued.services import withdraw_certificate
 from lims.jobs.models import State
 from lims.jobs.services import attach_file
+from lims.traceability.checks import record_check, save_plan
+from lims.traceability.models import CheckPlan
+from lims.traceability.recalculation import recalculate_review
+from lims.traceability.services import open_review
+from tests.lims.api.calling import Caller
+from tests.lims.assessor.tampering import (
+    OF_CERTIFICATES,
+    OF_LATER_DATA,
+    OF_STANDARDS,
+    assert_added_keys_are_seen,
+    assert_each_is_seen,
+    tamper,
+)
 
 
 @pytest.fixture
@@ -21,15 +39,6 @@ def certificate(lab, quick_documents):
     return issued
 
 
-def tamper(statement):
-    """As only the database's owner can: lift the triggers, write, and put them back."""
-    connection.check_constraints()
-    drop_triggers()
-    connection.cursor().execute(statement)
-    connection.check_constraints()
-    install_triggers()
-
-
 def test_each_alteration_is_named(certificate):
     job, number = certificate.job.number, certificate.number
     entry, signature = "audit_auditentry", "jobs_signature"
@@ -38,7 +47,7 @@ def test_each_alteration_is_named(certificate):
         (f"UPDATE {entry} SET details_json = 'X' WHERE action = 'job.verified'", "been altered"),
         (f"DELETE FROM {entry} WHERE sequence = 3", "entries 3 to 3 are missing"),
         (f"UPDATE {signature} SET name = 'X' WHERE role = 'verifier'", f"of job {job} differs"),
-        (f"DELETE FROM {signature} WHERE role = 'approver'", f"of job {job} is in the audit log"),
+        (f"DELETE FROM {signature} WHERE role = 'approver'", f"of job {job} differs"),
         (
             "UPDATE jobs_signedcontent SET text = replace(text, '0.6520', '0.6620')",
             f"content of job {job}",
@@ -52,12 +61,52 @@ def test_each_alteration_is_named(certificate):
         ("DELETE FROM jobs_attachment", f"attachment of job {job} is in the audit log"),
         ("UPDATE jobs_job SET certificate_number = 'FL1-00002'", "FL1-00001 is missing"),
     ]
+    assert_each_is_seen(alterations)
+
+
+def test_what_certificates_and_reviews_rely_on_is_checked(lab, certificate):
+    keeper, standard = lab.users["approver"], certificate.job.uses.first().standard
+    waiting = lab.job()
+    values = {"check_object": "Gauge", "reference_value": "10", "limit": "1", "interval_days": 30}
+    plan = save_plan(keeper, CheckPlan(standard=standard), values)
+    record_check(keeper, plan, lab.today, ["12"])
+    review = open_review(keeper, standard, {"reason": "Drift", "last_good_on": lab.today})
+    recalculate_review(review.pk)
+    assert_each_is_seen([*OF_CERTIFICATES, *OF_STANDARDS, *OF_LATER_DATA])
+    assert_added_keys_are_seen(certificate.job)
+    assert_added_keys_are_seen(waiting)
+
+
+def test_the_commands_for_accounts_leave_entries(lab, monkeypatch):
+    monkeypatch.setattr("getpass.getpass", lambda prompt: "an invented passphrase 7")
+    call_command("createsuperuser", username="root", email="a@example.org", interactive=False)
+    call_command("changepassword", "root")
+    entries = history_of(User.objects.get(username="root"))
+    assert [(each.action, each.details["reason"]) for each in entries] == [
+        ("user.password_set", "flowlims changepassword"),
+        ("created", "flowlims createsuperuser"),
+    ]
     assert list(find_problems()) == []
-    for statement, complaint in alterations:
-        with transaction.atomic():
-            tamper(statement)
-            assert complaint in "\n".join(find_problems()), statement
-            transaction.set_rollback(True)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [(Path.unlink, "is missing from storage"), (lambda p: p.write_text("X"), "has been altered")],
+)
+def test_a_damaged_pdf_is_explained_to_everyone(lab, as_user, quick_documents, damage, words):
+    issued = lab.job(until=State.ISSUED).certificate
+    lab.customer("customer", issued.client)
+    damage(Path(default_storage.path(issued.pdf.path)))
+    staff, customer = as_user("verifier"), as_user("customer")
+    for response, said in [
+        (staff.get(reverse("issued:document", args=[issued.pk, "pdf"])), words),
+        (staff.get(reverse("assessor:evidence", args=[issued.pk])), words),
+        (Caller().send("GET", f"certificates/{issued.pk}/pdf/"), words),
+        (customer.get(reverse("portal:document", args=[issued.pk, "pdf"])), "tell the laboratory"),
+    ]:
+        assert response.status_code == 409
+        assert said in response.text
+        assert issued.number in response.text
 
 
 def test_an_entry_rewritten_with_a_fitting_hash_breaks_the_next_link(certificate):

@@ -7,10 +7,23 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.recorder import MigrationRecorder
 
+from lims.accounts.models import User
 from lims.assessor.integrity import find_problems
+from lims.audit.models import AuditEntry
 from lims.cli import server
 from lims.core.triggers import install_triggers, missing_triggers
+from lims.issued.issuing import issue_certificate
+from lims.issued.models import Certificate
+from lims.jobs.models import Job, State
+from lims.jobs.signing import record_signature
+from lims.jobs.workflow import SIGNER_OF, next_signature
 from lims.operations.backups import restoring, schema
+from tests.lims.assessor.tampering import (
+    OF_CERTIFICATES,
+    OF_STANDARDS,
+    assert_added_keys_are_seen,
+    assert_each_is_seen,
+)
 
 pytestmark = pytest.mark.django_db(transaction=True)
 FIRST_RELEASE = Path(__file__).parents[2] / "data" / "backups" / "1.0.0.tar.gz"
@@ -61,8 +74,29 @@ def by_restoring():
 
 
 @pytest.mark.parametrize("upgrade", [in_place_after_a_failure, by_restoring])
-def test_the_first_release_is_upgraded_and_goes_on(upgrade):
+def test_the_first_release_is_upgraded_and_goes_on(upgrade, quick_documents, monkeypatch):
     upgrade()
     assert ("fl2026-00009",) in sql("SELECT invented FROM issued_certificate")
     assert_guarded()
     assert list(find_problems()) == []
+
+    waiting = Job.objects.filter(state__in=[State.CALIBRATED, State.VERIFIED])
+    assert len(waiting) == 3
+    # Their authorisations and standards have an end.
+    then = AuditEntry.objects.latest("pk").at
+    monkeypatch.setattr("django.utils.timezone.now", lambda: then)
+    for job in waiting:
+        seen = job.signed_content_id
+        while step := next_signature(job):
+            job = record_signature(User.objects.get(username=SIGNER_OF[step]), job, step, seen)
+        issue_certificate(job.pk)
+        assert Certificate.objects.get(job=job).snapshot.signatures[0].content_hash == seen
+    assert list(find_problems()) == []
+
+
+def test_what_the_first_release_wrote_is_protected():
+    by_restoring()
+    assert_each_is_seen([*OF_CERTIFICATES, *OF_STANDARDS])
+    for state in (State.ISSUED, State.IN_PROGRESS):
+        filled = Job.objects.filter(state=state, procedure="averaging-pitot", revision__gt=0)
+        assert_added_keys_are_seen(filled.earliest("pk"))

@@ -1,0 +1,120 @@
+"""Rows that can be edited, held against the last value that the audit log has of each field."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from typing import Any
+
+from django.db.models import Model
+from django.utils.text import capfirst
+
+from calibration.core.paths import leaves
+from lims.accounts.models import User
+from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
+from lims.audit.models import AuditEntry
+from lims.clients.models import Client
+from lims.core.models import StoredFile
+from lims.core.saving import CREATED
+from lims.instruments.models import Instrument
+from lims.jobs.models import Job
+from lims.laboratory.models import Laboratory
+from lims.scope.models import ScopeLine
+from lims.standards.models import Standard, Traceability
+from lims.traceability.models import CheckPlan, Review
+
+# A field belongs here only if every service that changes it lists it in an entry's `changes`.
+REPLAYED: dict[type[Model], str] = {
+    Job: "number client instrument procedure edition amends amendment_reason received_on "
+    "calibrated_on place justification decision_rule agreed_interval_months",
+    Standard: "name name_en measures manufacturer model serial instrument",
+    Traceability: "standard issuer number valid_from valid_until range_low range_high unit "
+    "accuracy scan",
+    CheckPlan: "standard check_object reference_value unit limit interval_days is_active",
+    Review: "standard failed_check reason last_good_on faulty_until error error_is_percent "
+    "accuracy unit",
+    ScopeLine: "procedure range_low range_high unit cmc_percent valid_from valid_until",
+    Client: "name name_en address address_en",
+    Instrument: "client name name_en manufacturer model serial",
+    User: "username name title kind roles is_active is_superuser signature_image",
+    Laboratory: "name name_en address address_en accreditation_number certificate_prefix "
+    "verifier_may_approve round_uncertainty_up signers_need_totp",
+}
+
+
+def held_values(row: Model, action: str, changed: Collection[str]) -> dict[str, Any]:
+    """What `changes` leaves unsaid: the values that a row starts with, and its links by id."""
+    fields = _fields(row.__class__)
+    if action != CREATED.name:
+        fields = [each for each in fields if each.is_relation and each.name in changed]
+    held = {each.name: _value(row, each) for each in fields}
+    if action == CREATED.name and isinstance(row, Job):
+        held["record"] = digest(dict(leaves(row.record)))
+    return held
+
+
+def replayed_problems(model: type[Model], logged: dict[str, dict[str, Any]]) -> Iterator[str]:
+    fields, kind = _fields(model), capfirst(model._meta.verbose_name)
+    files = [each.name for each in fields if each.related_model is StoredFile]
+    rows = model._base_manager.select_related(*files) if files else model._base_manager.all()
+    unseen = set(logged)
+    for row in rows.order_by("pk").iterator(chunk_size=100):
+        unseen.discard(str(row.pk))
+        said = logged.get(str(row.pk))
+        if said is None:
+            # Release 1.0.0's `createsuperuser` wrote no entry.
+            if not getattr(row, "is_superuser", False):
+                yield altered(f"{kind} {row}")
+            continue
+        for each in fields:
+            if not _agrees(row, each, said):
+                yield altered(f"{kind} {row} › {each.verbose_name}")
+    for pk in sorted(unseen):
+        last = AuditEntry.objects.filter(subject_type=model._meta.label_lower, subject_id=pk)
+        yield gone(f"{kind} {last.latest('pk').subject_name}")
+
+
+def logged_values(model: type[Model]) -> dict[str, dict[str, Any]]:
+    """By id and field. A field that no entry gave is absent."""
+    logged: dict[str, dict[str, Any]] = defaultdict(dict)
+    fields = _fields(model)
+    entries = AuditEntry.objects.filter(
+        subject_type=model._meta.label_lower, details_json__contains='"changes":'
+    )
+    for entry in entries.order_by("pk").iterator():
+        details, said = details_of(entry), logged[entry.subject_id]
+        with suppress(*DAMAGE):
+            for each in fields:
+                if each.name not in details["changes"]:
+                    continue
+                new = details["changes"][each.name][1]
+                if each.related_model is StoredFile:
+                    said[each.name] = new and re.findall("[0-9a-f]{64}", new)[-1]
+                elif each.is_relation:
+                    # `changes` has only its name, which may since have changed.
+                    said.pop(each.name, None)
+                else:
+                    said[each.name] = new
+            said |= details["held"] or {}
+    return logged
+
+
+def _fields(model: type[Model]) -> list[Any]:
+    return [model._meta.get_field(name) for name in REPLAYED.get(model, "").split()]
+
+
+def _value(row: Model, field: Any) -> Any:
+    if field.related_model is StoredFile:
+        file = getattr(row, field.name)
+        return file and file.sha256
+    return getattr(row, field.attname)
+
+
+def _agrees(row: Model, field: Any, said: dict[str, Any]) -> bool:
+    """The log does not tell one kind of blank from another."""
+    stored = _value(row, field) or None
+    if field.name in said:
+        return digest(said[field.name] or None) == digest(stored)
+    # Release 1.0.0 logged no links by id, and not all that a job or an account started with.
+    unknown = field.is_relation or isinstance(row, Job | User)
+    return unknown or stored in (None, field.get_default())

@@ -1,0 +1,309 @@
+"""Rows that stand for events, held against the audit entries of those events, in both directions.
+
+A tally says how an entry and a row each give a subject and the same facts. For every subject,
+the two lists of facts must agree.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+from django.db.models import Model, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from lims.accounts import services as accounts
+from lims.accounts.models import Authorisation, User
+from lims.assessor.problems import DAMAGE, altered, details_of, digest, entries_of, gone
+from lims.audit.log import Action
+from lims.audit.models import AuditEntry
+from lims.budgets import services as budgets
+from lims.budgets.models import ComponentVersion, VersionDecision
+from lims.issued import consequences, issuing
+from lims.issued.models import Certificate, Revocation, Status
+from lims.jobs import services as jobs
+from lims.jobs import signing
+from lims.jobs.models import Attachment, Job, Signature, State
+from lims.scope import services as scope
+from lims.scope.models import ScopeLine
+from lims.standards import services as standards
+from lims.standards.models import Standard, StatusChange, Traceability
+from lims.traceability import checks
+from lims.traceability import services as reviews
+from lims.traceability.models import Case, CheckPlan, CheckResult, Notice, Outcome, Review, Strike
+
+Facts = Callable[[Any], Any]
+# A certificate that no longer held when a review listed it has that outcome with no entry.
+_SETTLED_WHEN_LISTED = Q(settled_by=None, outcome_reason="") & (
+    Q(outcome=Outcome.WITHDRAWN, certificate__revocation__status=Status.WITHDRAWN)
+    | Q(outcome=Outcome.AMENDED, certificate__revocation__status=Status.SUPERSEDED)
+)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """`said` gives the facts of each row that an entry stands for, and `found` those of a row.
+
+    `subject` leads from a row to the id of the entries' subject, a `model`. The order counts only
+    where the rows are `ordered`.
+    """
+
+    label: str
+    model: type[Model]
+    actions: Iterable[Action]
+    said: Callable[[AuditEntry], Iterable[Any]]
+    rows: QuerySet[Any]
+    subject: str
+    found: Facts
+    ordered: bool = False
+
+    def problems(self) -> Iterator[str]:
+        logged: dict[str, list[str]] = defaultdict(list)
+        stored: dict[str, list[str]] = defaultdict(list)
+        names = {}
+        for entry in entries_of(self.actions):
+            names[entry.subject_id] = entry.subject_name
+            logged[entry.subject_id] += map(digest, _unless_damaged(self.said, entry))
+        for row in self.rows.order_by("pk").iterator(chunk_size=50):
+            facts = _unless_damaged(self.found, row)
+            stored[str(attrgetter(self.subject)(row))].append(digest(facts))
+        arranged = list if self.ordered else sorted
+        for pk in logged | stored:
+            if arranged(logged[pk]) != arranged(stored[pk]):
+                name = names.get(pk) or self.model._base_manager.filter(pk=pk).first()
+                yield (altered if stored[pk] else gone)(self.label % {"name": name})
+
+
+def _unless_damaged(facts: Facts, source: Model) -> Any:
+    try:
+        return facts(source)
+    except DAMAGE:
+        return ["damaged"]
+
+
+def _says(*names: str) -> Callable[[AuditEntry], Iterable[Any]]:
+    """One row's facts: these details, or the entry's own `action` and `actor_id`."""
+
+    def said(entry: AuditEntry) -> Iterable[Any]:
+        details = details_of(entry)
+        details |= {"action": entry.action, "actor_id": entry.actor_id}
+        return [[details[name] for name in names]]
+
+    return said
+
+
+def _has(*names: str) -> Facts:
+    return lambda row: [attrgetter(name)(row) for name in names]
+
+
+def tallies() -> Iterator[Tally]:
+    for each in (_of_jobs, _of_standards, _of_checks, _of_reviews, _of_competence):
+        yield from each()
+
+
+def _of_jobs() -> Iterator[Tally]:
+    yield Tally(
+        _("A signature of job %(name)s"),
+        Job,
+        signing.SIGNED.values(),
+        lambda entry: [[entry.actor_id, entry.details]],
+        Signature.objects.all(),
+        "job_id",
+        lambda row: [row.user_id, signing.signature_facts(row)],
+    )
+    yield Tally(
+        _("An attachment of job %(name)s"),
+        Job,
+        [jobs.ATTACHED],
+        _says("actor_id", "name", "sha256"),
+        Attachment.objects.select_related("file"),
+        "job_id",
+        _has("user_id", "file.name", "file.sha256"),
+    )
+    yield Tally(
+        _("The cancellation of job %(name)s"),
+        Job,
+        [jobs.CANCELLED],
+        _says(),
+        Job.objects.filter(state=State.CANCELLED).defer("record"),
+        "pk",
+        _has(),
+    )
+    yield Tally(
+        _("Certificate %(name)s"),
+        Certificate,
+        [issuing.ISSUED],
+        lambda entry: [entry.details],
+        Certificate.objects.select_related("pdf", "original_record", "dcc"),
+        "pk",
+        issuing.certificate_facts,
+    )
+    yield Tally(
+        _("The withdrawal or replacement of %(name)s"),
+        Certificate,
+        consequences.REVOKED.values(),
+        _says("action", "actor_id", "reason"),
+        Revocation.objects.all(),
+        "certificate_id",
+        lambda row: [consequences.REVOKED[row.status].name, row.user_id, row.reason],
+    )
+
+
+def _of_standards() -> Iterator[Tally]:
+    yield Tally(
+        _("A change of status of %(name)s"),
+        Standard,
+        standards.STATUS_SET.values(),
+        _says("action", "effective_on", "reason"),
+        StatusChange.objects.all(),
+        "standard_id",
+        lambda row: [standards.STATUS_SET[row.status].name, row.effective_on, row.reason],
+        ordered=True,
+    )
+    yield Tally(
+        _("A traceability certificate of %(name)s"),
+        Standard,
+        [standards.ENTRY_ADDED],
+        _says("number"),
+        Traceability.objects.all(),
+        "standard_id",
+        _has("number"),
+    )
+    yield Tally(
+        _("The voiding of a certificate of %(name)s"),
+        Standard,
+        [standards.ENTRY_VOIDED],
+        _says("number", "reason"),
+        Traceability.objects.exclude(void_reason=""),
+        "standard_id",
+        _has("number", "void_reason"),
+    )
+
+
+def _of_checks() -> Iterator[Tally]:
+    yield Tally(
+        _("An intermediate check with %(name)s"),
+        CheckPlan,
+        [checks.RECORDED],
+        _says("actor_id", "name", "readings", "zone", "reason"),
+        CheckResult.objects.select_related("plan"),
+        "plan_id",
+        lambda row: [row.user_id, str(row), row.readings, row.zone, row.note],
+        ordered=True,
+    )
+    yield Tally(
+        _("The striking out of a check with %(name)s"),
+        CheckPlan,
+        [checks.STRUCK],
+        _says("actor_id", "name", "reason"),
+        Strike.objects.select_related("result__plan"),
+        "result.plan_id",
+        lambda row: [row.user_id, str(row.result), row.reason],
+    )
+
+
+def _of_reviews() -> Iterator[Tally]:
+    yield Tally(
+        _("An impact review of %(name)s"),
+        Standard,
+        [reviews.OPENED],
+        _says("actor_id", "number"),
+        Review.objects.all(),
+        "standard_id",
+        _has("opened_by_id", "number"),
+    )
+    yield Tally(
+        _("A notice to a client in review %(name)s"),
+        Review,
+        [reviews.NOTIFIED],
+        _says("actor_id", "by_mail", "reason"),
+        Notice.objects.all(),
+        "review_id",
+        _has("user_id", "by_mail", "message"),
+    )
+    outcomes = _standing_outcomes()
+    yield Tally(
+        _("An outcome in review %(name)s"),
+        Review,
+        [reviews.SETTLED],
+        lambda entry: outcomes.pop(entry.subject_id, {}).items(),
+        Case.objects.exclude(outcome="")
+        .exclude(_SETTLED_WHEN_LISTED)
+        .select_related("certificate")
+        .defer("certificate__snapshot_json", "impact_json"),
+        "review_id",
+        lambda row: [row.certificate.number, [row.outcome, row.outcome_reason]],
+    )
+    yield Tally(
+        _("The closing of review %(name)s"),
+        Review,
+        [reviews.CLOSED],
+        _says("actor_id", "reason"),
+        Review.objects.exclude(closed_at=None),
+        "pk",
+        _has("closed_by_id", "conclusion"),
+    )
+
+
+def _standing_outcomes() -> dict[str, dict[str, list[str]]]:
+    """By review and certificate. A later outcome replaces an earlier one."""
+    outcomes: dict[str, dict[str, list[str]]] = defaultdict(dict)
+    for entry in entries_of([reviews.SETTLED, reviews.REOPENED]):
+        details, own = details_of(entry), outcomes[entry.subject_id]
+        if entry.action == reviews.REOPENED.name:
+            outcomes[entry.subject_id] = {
+                number: said for number, said in own.items() if said[0] != Outcome.NO_ACTION
+            }
+        else:
+            for number in details["numbers"] or [details["number"]]:
+                own[number] = [details["outcome"], details["reason"]]
+    return outcomes
+
+
+def _of_competence() -> Iterator[Tally]:
+    yield Tally(
+        _("An authorisation of %(name)s"),
+        User,
+        [accounts.AUTHORISED],
+        lambda entry: filter(None, entry.details["authorisation"].split("; ")),
+        Authorisation.objects.all(),
+        "user_id",
+        str,
+    )
+    yield Tally(
+        _("The revocation of an authorisation of %(name)s"),
+        User,
+        [accounts.AUTHORISATION_REVOKED],
+        lambda entry: [entry.details["authorisation"]],
+        Authorisation.objects.exclude(revoked_at=None),
+        "user_id",
+        str,
+    )
+    yield Tally(
+        _("The voiding of the scope's line %(name)s"),
+        ScopeLine,
+        [scope.VOIDED],
+        _says("reason"),
+        ScopeLine.objects.exclude(void_reason=""),
+        "pk",
+        _has("void_reason"),
+    )
+    yield Tally(
+        _("The version of own components %(name)s"),
+        ComponentVersion,
+        [budgets.PROPOSED],
+        lambda entry: [[entry.actor_id, entry.subject_name, entry.details["components"]]],
+        ComponentVersion.objects.all(),
+        "pk",
+        lambda row: [row.proposed_by_id, str(row), row.components_json],
+    )
+    yield Tally(
+        _("The decision on own components %(name)s"),
+        ComponentVersion,
+        [budgets.APPROVED, budgets.REJECTED],
+        lambda entry: [[entry.actor_id, entry.action == budgets.APPROVED.name]],
+        VersionDecision.objects.all(),
+        "version_id",
+        _has("user_id", "approved"),
+    )
