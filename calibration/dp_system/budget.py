@@ -89,8 +89,16 @@ class SystemBudget:
         )
         formula = _FORMULAS.get(self.meter.setup.flow_unit, f"q = {_MASS_FLOW}")
         flow = significant(operating.flow, 5)
+        # U rightly grows as Δp falls: by this much with a loop of class 1.5.
+        dp = operating.solution.dp_kpa
+        loop = self.loops[self.dp_loop(dp)]
         return sheet.state(
-            path, measurand, formula, *self.model(operating.solution), value_as_printed=flow
+            path,
+            measurand,
+            formula,
+            *self.model(operating.solution),
+            value_as_printed=flow,
+            plausible_uncertainty_percent=5 + 0.9 * (loop.high - loop.low) / dp,
         )
 
     def model(self, flow: Flow) -> tuple[Model, list[Input]]:

@@ -9,6 +9,7 @@ from calibration.dp_flow import Flow
 from calibration.dp_system.budget import SystemBudget
 from calibration.dp_system.checks import agreement, coverage, documents, installation, settings
 from calibration.dp_system.checks.geometry import check_geometry, route_of
+from calibration.dp_system.checks.indications import check_indications
 from calibration.dp_system.checks.operating import check_operating, check_size, check_state
 from calibration.dp_system.checks.standards import check_conditions
 from calibration.dp_system.flow_range import FlowRange
@@ -47,7 +48,6 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
         add_transmitter_uncertainty(record, channels, sheet)
     need = documents.dp_need(record, meter)
     verified = documents.check_documents(record, meter, route, planned[-1], need, sheet)
-    agreement.check_conditions_agree(record, meter, sheet)
     sized = check_size(meter, sheet)
     measured = [
         _point(record, budget, sheet, index, each, sized)
@@ -57,6 +57,8 @@ def calculate(record: DpRecord, sheet: Worksheet) -> Result:
     taken = [(applied, figures["theoretical_flow"]) for applied, figures in measured]
     coverage.check_flow_points(record, meter, taken, planned[-1].dp_kpa, clause, sheet)
     usual = _usual(record, budget, sheet, sized)
+    agreement.check_agreement(record, meter, planned[-1], [each for each, _ in measured], sheet)
+    check_indications(record, meter, points, sheet)
     # Points that fall back on a design value would each repeat what is found about it.
     sheet.findings[:] = dict.fromkeys(sheet.findings)
     return {

@@ -1,6 +1,7 @@
 """From the record's fluid to its medium."""
 
 import math
+from itertools import product
 
 from calibration import media
 from calibration.core.checks import exceeds
@@ -111,5 +112,19 @@ def _composition(fluid: Fluid, sheet: Worksheet) -> dict[str, float]:
             "The components add up to {total:g} %, and are scaled to 100 %.",
             "各组分之和为 {total:g} %，已归一化。",
         )
-        sheet.note("composition-normalised", _COMPOSITION, "B.2", text.format(total=total))
+        found = sheet.doubt if abs(total - 100) > 1 else sheet.note
+        found("composition-normalised", _COMPOSITION, "B.2", text.format(total=total))
+        _doubt_decimal_point(entered, total, sheet)
     return entered
+
+
+def _doubt_decimal_point(entered: dict[str, float], total: float, sheet: Worksheet) -> None:
+    """An analysis may miss 100 %, but hardly by just what one misplaced decimal point explains."""
+    for (name, share), factor in product(entered.items(), (10, 0.1, 100, 1000)):
+        if abs(total + share * (factor - 1) - 100) < abs(total - 100) / 100:
+            text = Text(
+                "The components add up to {total:g} %, but to 100 % if this were {share:g} %.",
+                "各组分之和为 {total:g} %；若此项为 {share:g} %，则恰为 100 %。",
+            ).format(total=total, share=share * factor)
+            sheet.doubt("composition-slip", f"{_COMPOSITION}.{name}", "B.2", text)
+            return

@@ -84,6 +84,7 @@ def _channel(
     figures["errors_percent"] = errors
     figures["max_error_percent"] = largest(errors) if errors else None
     permitted = channel.accuracy_class / 100 * channel.span
+    _doubt_class(sheet, name, channel.accuracy_class, [100 * x / channel.span for x in differences])
     figures["half_width"] = _half_width(sheet, name, name, label, permitted, differences)
     return Component.of_half_width(figures["half_width"], label)
 
@@ -114,6 +115,7 @@ def _transmitter(sheet: Worksheet, name: str, channel: Channel, figures: Result)
         sheet.show(f"{path}.readings.{index}", _ERROR_MA, fixed(error, 4))
     hysteresis = _add_hysteresis(strokes, rows)
     permitted = transmitter.accuracy_class / 100 * channel.span
+    _doubt_class(sheet, path, transmitter.accuracy_class, [row["error_ma"] / 0.16 for row in rows])
     half_width = _half_width(sheet, path, name, TRANSMITTERS[name], permitted, differences)
     figures.update(
         transmitter_readings=rows,
@@ -134,6 +136,25 @@ def _add_hysteresis(strokes: Sequence[Stroke], rows: Sequence[Result]) -> list[f
     for row in rows:
         row["hysteresis_ma"] = by_point.get(row["applied"])
     return list(by_point.values())
+
+
+def _doubt_class(sheet: Worksheet, path: str, grade: float, errors: Sequence[float]) -> None:
+    """`errors` are those of the rows of readings, in percent of the span."""
+    worst = largest(errors or [0.0])
+    if abs(worst) > 3 * grade:
+        text = Text(
+            "The error is {error:+.3g} % of the span, over three times class {grade:g}. Check "
+            "this row, the range and the class.",
+            "误差为量程的 {error:+.3g} %，超过 {grade:g} 级的 3 倍；请核对该行数据、量程和等级。",
+        ).format(error=worst, grade=grade)
+        sheet.doubt("far-beyond-class", f"{path}.readings.{errors.index(worst)}", "A.1", text)
+    elif grade > 0.5 and 0 < abs(worst) < grade / 15:
+        text = Text(
+            "Class {grade:g} is coarse for errors of at most {error:.2g} % of the span. Check "
+            "its decimal point.",
+            "误差不超过量程的 {error:.2g} %，与 {grade:g} 级不相称；请核对等级的小数点。",
+        ).format(error=abs(worst), grade=grade)
+        sheet.doubt("class-too-coarse", f"{path}.class", "A.1", text)
 
 
 def _half_width(

@@ -9,19 +9,21 @@ from calibration.core.fields import Part, declare
 from calibration.core.numbers import Celsius, NonNegative, Number, Positive
 from calibration.core.text import Text
 from calibration.core.validation import refuse
-from calibration.dp_system.record.ranges import PAIR, require_rising
+from calibration.dp_system.record.ranges import CHANNEL_C, PAIR, require_rising
 
 RtdClass = Literal["AA", "A", "B", "C"]
 Letter = Literal["B", "E", "J", "K", "N", "R", "S", "T"]
 WITH_THERMOCOUPLE = ("temperature.thermocouple", tuple("BEJKNRST"))
 
 
-def _applied(unit: str) -> Any:
-    return declare("Applied", "标准值", unit, also_called=("理论计算值", "标准信号值", "输入值"))
+def _applied(unit: str, **details: Any) -> Any:
+    return declare(
+        "Applied", "标准值", unit, also_called=("理论计算值", "标准信号值", "输入值"), **details
+    )
 
 
-def _indicated(unit: str) -> Any:
-    return declare("Indicated", "实测值", unit, also_called=("示值", "显示值"))
+def _indicated(unit: str, **details: Any) -> Any:
+    return declare("Indicated", "实测值", unit, also_called=("示值", "显示值"), **details)
 
 
 def _rows(en: str, zh: str, **details: Any) -> Any:
@@ -42,8 +44,8 @@ def transmitter_readings() -> Any:
     return _rows("Transmitter readings", "变送器校准数据", help=explanation)
 
 
-def _range(unit: str) -> Any:
-    return declare("Range", "量程", unit, limits=PAIR, kept=True)
+def _range(unit: str, **details: Any) -> Any:
+    return declare("Range", "量程", unit, limits=PAIR, kept=True, **details)
 
 
 def _transmitter() -> Any:
@@ -51,8 +53,8 @@ def _transmitter() -> Any:
 
 
 class TemperatureReading(Part):
-    applied: Number = _applied("°C")
-    indicated: Number = _indicated("°C")
+    applied: Number = _applied("°C", plausible=CHANNEL_C)
+    indicated: Number = _indicated("°C", plausible=CHANNEL_C)
 
 
 class PressureReading(Part):
@@ -74,8 +76,10 @@ def _down() -> Any:
 
 
 class TemperatureStroke(Part):
-    nominal_c: Celsius | None = declare("Nominal point", "校准点", "°C", default=None)
-    applied: Celsius | None = declare("Applied", "标准值", "°C", default=None)
+    nominal_c: Celsius | None = declare(
+        "Nominal point", "校准点", "°C", default=None, plausible=CHANNEL_C
+    )
+    applied: Celsius | None = declare("Applied", "标准值", "°C", default=None, plausible=CHANNEL_C)
     applied_ohm: Positive | None = declare("or resistance", "或输入电阻", "Ω", default=None)
     applied_mv: Number | None = declare(
         "or voltage", "或输入电势", "mV", default=None, when=WITH_THERMOCOUPLE
@@ -101,7 +105,13 @@ class Transmitter(Part):
     serial: str | None = declare("Serial number", "出厂编号", default=None, kept=True)
     manufacturer: str | None = declare("Manufacturer", "生产厂家", default=None, kept=True)
     accuracy_class: Positive | None = declare(
-        "Accuracy class", "准确度等级", name="class", default=None, limits={"le": 10}, kept=True
+        "Accuracy class",
+        "准确度等级",
+        name="class",
+        default=None,
+        limits={"le": 10},
+        kept=True,
+        plausible=(0.025, 1.5),
     )
     range: list[Number] | None = declare(
         "Range set in the transmitter",
@@ -148,6 +158,7 @@ class Ranged(Part):
             "Itemized: of the totaliser's channel. Whole: of the whole loop.",
             "单项校准填积算单元通道的等级；成套校准填整个回路的等级。",
         ),
+        plausible=(0.025, 1.5),
     )
 
     @model_validator(mode="after")
@@ -170,7 +181,7 @@ class Ranged(Part):
 
 
 class TemperatureChannel(Ranged):
-    range: list[Celsius] = _range("°C")
+    range: list[Celsius] = _range("°C", plausible=CHANNEL_C)
     rtd_class: RtdClass | None = declare(
         "RTD tolerance class", "铂电阻允差等级", default=None, kept=True
     )
@@ -192,6 +203,7 @@ class TemperatureChannel(Ranged):
         default=None,
         when=WITH_THERMOCOUPLE,
         kept=True,
+        plausible=(0.4, 10),
     )
     cold_junction_c: Celsius | None = declare(
         "Cold junction",

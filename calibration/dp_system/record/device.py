@@ -83,6 +83,7 @@ FITTINGS: dict[str, Text] = {
 _TYPES = {key: each.name for key, each in DEVICE_TYPES.items()}
 _MATERIALS = {key: each.name for key, each in MATERIALS.items()}
 _ORIFICE = for_families(Family.ORIFICE)
+_METALS = (4e-6, 3e-5)
 _OVER_MATERIAL = Text(
     "From the design sheet, such as 1.66e-5. It takes the place of the material's.",
     "取自设计计算书，如 1.66e-5；填写后不再按材质取值。",
@@ -91,12 +92,18 @@ _OVER_MATERIAL = Text(
 
 class CoefficientPoint(Part):
     reynolds_number: Positive = declare("Reynolds number", "雷诺数")
-    discharge_coefficient: Positive = declare("Discharge coefficient", "流出系数")
+    discharge_coefficient: Positive = declare(
+        "Discharge coefficient", "流出系数", plausible=(0.3, 1.2)
+    )
 
 
 class Certified(Part):
     discharge_coefficient: Positive | None = declare(
-        "Constant discharge coefficient", "流出系数（常数）", default=None, limits={"le": 2}
+        "Constant discharge coefficient",
+        "流出系数（常数）",
+        default=None,
+        limits={"le": 2},
+        plausible=(0.3, 1.2),
     )
     coefficients: list[Number] | None = declare(
         "Regression coefficients",
@@ -128,6 +135,8 @@ class Certified(Part):
             "The certificate's. For points to fit, that of one point: the scatter is added.",
             "按证书填写；拟合时填单个校准点的不确定度，拟合残差另行计入。",
         ),
+        plausible=(0.0003, 0.03),
+        plausible_percent=(0.05, 3),
     )
 
     @model_validator(mode="after")
@@ -148,7 +157,7 @@ class Device(Part):
     type: TypeName = declare("Type of device", "节流件型式", choices=_TYPES, kept=True)
     bore_mm: Positive = declare("Bore at 20 °C", "节流件开孔径（20 °C）", "mm", kept=True)
     pipe_diameter_mm: Positive = declare(
-        "Pipe diameter at 20 °C", "管道内径（20 °C）", "mm", kept=True
+        "Pipe diameter at 20 °C", "管道内径（20 °C）", "mm", kept=True, plausible=(10, 4500)
     )
     device_material: MaterialName | None = declare(
         "Device material", "节流件材质", default=None, choices=_MATERIALS, kept=True
@@ -164,6 +173,7 @@ class Device(Part):
         limits={"le": 3e-4},
         help=_OVER_MATERIAL,
         kept=True,
+        plausible=_METALS,
     )
     pipe_expansion_per_c: NonNegative | None = declare(
         "Pipe's linear expansion",
@@ -173,6 +183,7 @@ class Device(Part):
         limits={"le": 3e-4},
         help=_OVER_MATERIAL,
         kept=True,
+        plausible=_METALS,
     )
     straight_length_column: Literal["A", "B", "short"] | None = declare(
         "Straight lengths", "直管段长度", default=None, choices=COLUMNS, kept=True
@@ -185,6 +196,7 @@ class Device(Part):
         item=Text("Radius", "半径"),
         limits={"min_length": 1, "max_length": 50},
         when=_ORIFICE,
+        plausible=(0.002, 2),
     )
     years_in_service: NonNegative | None = declare(
         "Years in service",
@@ -195,9 +207,14 @@ class Device(Part):
             "Estimates the edge radius, and corrects C, where no radius is measured.",
             "未实测圆弧半径时，据此估算并修正流出系数。",
         ),
+        plausible=(0, 40),
     )
     roughness_factor: Positive | None = declare(
-        "Roughness factor γ_Re", "粗糙度修正系数 γ_Re", default=None, limits={"ge": 0.9, "le": 1.1}
+        "Roughness factor γ_Re",
+        "粗糙度修正系数 γ_Re",
+        default=None,
+        limits={"ge": 0.9, "le": 1.1},
+        plausible=(0.98, 1.05),
     )
     certified: Certified | None = declare(
         "Calibrated discharge coefficient", "实流标定的流出系数", default=None, kept=True
@@ -217,9 +234,11 @@ class DeviceCertificate(Part):
     valid_until: datetime.date | None = declare("Valid until", "有效期至", default=None)
     type: TypeName | None = declare("Type of device", "节流件型式", default=None, choices=_TYPES)
     bore_mm: Positive | None = declare("Bore", "开孔径", "mm", default=None)
-    pipe_diameter_mm: Positive | None = declare("Pipe diameter", "管道内径", "mm", default=None)
+    pipe_diameter_mm: Positive | None = declare(
+        "Pipe diameter", "管道内径", "mm", default=None, plausible=(10, 4500)
+    )
     discharge_coefficient: Positive | None = declare(
-        "Discharge coefficient", "流出系数", default=None
+        "Discharge coefficient", "流出系数", default=None, plausible=(0.3, 1.2)
     )
     uncertainty_percent: Positive | None = declare(
         "Linearity or uncertainty", "线性度/不确定度", "%", default=None

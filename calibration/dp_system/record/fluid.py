@@ -49,6 +49,7 @@ def for_kinds(*kinds: Kind) -> tuple[str, tuple[str, ...]]:
 
 
 GASES = (Kind.NATURAL_GAS, Kind.GAS_MIXTURE)
+ANY_DENSITY = (0.05, 2500)
 
 
 class Composition(Part):
@@ -138,9 +139,14 @@ class Fluid(Part):
             "Otherwise leave it empty.",
             "填其他液体的密度或在线密度计的常用示值；其余情况留空。",
         ),
+        plausible=ANY_DENSITY,
     )
     density_accuracy: Accuracy | None = declare(
-        "Accuracy of the entered density", "密度输入值的准确度", "kg/m³", default=None
+        "Accuracy of the entered density",
+        "密度输入值的准确度",
+        "kg/m³",
+        default=None,
+        plausible_percent=(0.005, 3),
     )
     cubic_expansion_per_c: NonNegative | None = declare(
         "Cubic expansion",
@@ -152,6 +158,7 @@ class Fluid(Part):
         help=Text(
             "With this, the entered density is that at 20 °C.", "填写后，密度输入值按 20 °C 计。"
         ),
+        plausible=(1e-4, 4e-3),
     )
     viscosity_pa_s: Positive | None = declare(
         "Dynamic viscosity",

@@ -6,6 +6,8 @@ from calibration.core.fields import Part, declare
 from calibration.core.numbers import Celsius, NonNegative, Number, Positive
 from calibration.core.text import Text
 from calibration.dp_system.record.channels import WITH_THERMOCOUPLE
+from calibration.dp_system.record.fluid import ANY_DENSITY
+from calibration.dp_system.record.ranges import PROCESS_C
 
 _DIGITAL = ("totaliser.digital_inputs", ("true",))
 
@@ -23,13 +25,20 @@ def _indicated_flow() -> Any:
 
 def _density() -> Any:
     shown = ("fluid.density_meter", ("true",))
-    return declare("Density meter's reading", "密度计示值", "kg/m³", default=None, when=shown)
+    return declare(
+        "Density meter's reading",
+        "密度计示值",
+        "kg/m³",
+        default=None,
+        when=shown,
+        plausible=ANY_DENSITY,
+    )
 
 
 class WholePoint(Part):
     dp_kpa: Number = declare("Differential pressure", "差压信号", "kPa", also_called=("差压", "Δp"))
     temperature_c: Celsius | None = declare(
-        "Temperature", "温度信号", "°C", default=None, also_called=("温度",)
+        "Temperature", "温度信号", "°C", default=None, also_called=("温度",), plausible=PROCESS_C
     )
     pressure_mpa: Number | None = declare(
         "Pressure", "压力信号", "MPa", default=None, also_called=("压力",)
@@ -52,7 +61,7 @@ class ItemizedPoint(Part):
         "or thermocouple signal", "或热电偶信号", "mV", default=None, when=WITH_THERMOCOUPLE
     )
     temperature_c: Celsius | None = declare(
-        "or temperature", "或温度值", "°C", default=None, when=_DIGITAL
+        "or temperature", "或温度值", "°C", default=None, when=_DIGITAL, plausible=PROCESS_C
     )
     pressure_ma: NonNegative | None = declare("Pressure signal", "压力信号", "mA", default=None)
     pressure_mpa: Number | None = declare(

@@ -4,6 +4,8 @@ from calibration.core.fields import Part
 from calibration.core.validation import refuse
 
 PAIR = {"min_length": 2, "max_length": 2}
+# From cryogenic liquids to hot blast, and the ranges of the thermometers that serve them.
+PROCESS_C, CHANNEL_C = (-200, 1100), (-205, 1400)
 
 
 def require_rising(part: Part, *names: str, may_meet: bool = False) -> None:

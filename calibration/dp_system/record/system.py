@@ -11,7 +11,12 @@ from calibration.core.text import Text
 from calibration.dp_system.record.channels import DpChannel, PressureChannel, TemperatureChannel
 from calibration.dp_system.record.device import Device, Primary
 from calibration.dp_system.record.fluid import Fluid
-from calibration.dp_system.record.ranges import PAIR, require_flows_rising, require_rising
+from calibration.dp_system.record.ranges import (
+    PAIR,
+    PROCESS_C,
+    require_flows_rising,
+    require_rising,
+)
 
 FLOW_UNITS = {"t/h": "t/h", "kg/h": "kg/h", "m3/h": "m³/h", "Nm3/h": "Nm³/h"}
 CHANNELS = {
@@ -59,6 +64,7 @@ class Metering(Part):
         start="20",
         when=_STANDARD_VOLUME,
         kept=True,
+        plausible=(0, 25),
     )
     reference_pressure_kpa: Positive = declare(
         "Reference pressure",
@@ -69,6 +75,7 @@ class Metering(Part):
         limits={"ge": 50, "le": 200},
         when=_STANDARD_VOLUME,
         kept=True,
+        plausible=(98, 102),
     )
     atmospheric_pressure_mpa: Positive | None = declare(
         "Local atmospheric pressure",
@@ -93,12 +100,13 @@ class Metering(Part):
             "calibrated coefficient.",
             "与显示流量相乘；校准时，仅在有实流标定的流出系数时才计入理论流量。",
         ),
+        plausible=(0.8, 1.25),
     )
 
 
 class Design(Part):
     pressure_mpa: Number = declare("Design pressure", "设计压力", "MPa", help=_AS_SHOWN)
-    temperature_c: Celsius = declare("Design temperature", "设计温度", "°C")
+    temperature_c: Celsius = declare("Design temperature", "设计温度", "°C", plausible=PROCESS_C)
     max_flow: Positive = flow_field("Design maximum flow", "设计最大流量")
     usual_flow: Positive | None = flow_field("Design usual flow", "设计常用流量", default=None)
     min_flow: Positive = flow_field("Design minimum flow", "设计最小流量")
@@ -114,13 +122,18 @@ class Design(Part):
 
 class Usual(Part):
     pressure_mpa: Number = declare("Usual pressure", "常用压力", "MPa", help=_AS_SHOWN)
-    temperature_c: Celsius = declare("Usual temperature", "常用温度", "°C")
+    temperature_c: Celsius = declare("Usual temperature", "常用温度", "°C", plausible=PROCESS_C)
     flow: Positive = flow_field("Usual flow", "实际常用流量")
 
 
 class Actual(Part):
     temperature_range_c: list[Celsius] | None = declare(
-        "Working temperatures", "实际工作温度范围", "°C", default=None, limits=PAIR
+        "Working temperatures",
+        "实际工作温度范围",
+        "°C",
+        default=None,
+        limits=PAIR,
+        plausible=PROCESS_C,
     )
     pressure_range_mpa: list[Number] | None = declare(
         "Working pressures", "实际工作压力范围", "MPa", default=None, limits=PAIR, help=_AS_SHOWN
@@ -139,7 +152,7 @@ class Totaliser(Part):
     model: str | None = declare("Model", "型号", default=None)
     serial: str | None = declare("Serial number", "编号", default=None)
     accuracy_class: Positive | None = declare(
-        "Accuracy class", "准确度等级", name="class", default=None
+        "Accuracy class", "准确度等级", name="class", default=None, plausible=(0.025, 2.5)
     )
     total_unit: str | None = declare("Unit of the total", "累积流量单位", default=None)
     flow_method: str | None = declare("Flow calculation set", "流量计算方法/标准", default=None)
@@ -184,6 +197,7 @@ class System(Metering):
             "From the nameplate; an agreed decision rule uses it.",
             "取自铭牌；约定判定规则时据此判定。",
         ),
+        plausible=(0.2, 5),
     )
     uncertainty_limit_percent: Positive | None = declare(
         "Client's limit for U", "客户要求的系统不确定度", "%", default=None, kept=True

@@ -40,6 +40,7 @@ def test_a_factor_that_nothing_backs_shows_as_the_bias_that_it_is():
 def test_a_coefficient_certificate_backs_a_factor_but_only_once():
     certified = {"discharge_coefficient": 0.605, "accuracy": {"mpe_percent": 0.3}}
     backed = edited(STEAM, {"primary.certified": certified, "calibration_factor": 1.01})
+    backed = edited(backed, shown_times(STEAM, 1.01))
     assert findings(backed, "deviation") == doubts(backed) == set()
     twice = {"primary.certified.discharge_coefficient": 0.6111}
     assert ("factor-counted-twice", "calibration_factor") in doubts(backed, twice)
@@ -173,3 +174,53 @@ def test_a_hot_flue_gas_has_a_standard_volume_though_it_would_condense_there():
         changes[f"{part}.temperature_c"] = 250
     ideal = 101.325 * (0.85 * 28.013 + 0.15 * 18.015) / (8.3145 * 293.15)
     assert result_of(GAS, changes)["reference_density_kg_m3"] == pytest.approx(ideal, rel=0.005)
+
+
+def shown_times(record, factor):
+    points = enumerate(record["points"])
+    return {f"points.{i}.indicated_flow": factor * point["indicated_flow"] for i, point in points}
+
+
+@pytest.mark.parametrize(
+    ("record", "changes", "cause"),
+    [
+        (WHOLE_EXAMPLE, shown_times(WHOLE_EXAMPLE, 1e-4), "ten thousands"),
+        (STEAM, shown_times(STEAM, 1000), "another unit than t/h"),
+        (GAS, shown_times(GAS, 273.15 / 293.15), "volumes to 0 °C"),
+        (STEAM, {"pressure.gauge": False}, "gauge or absolute?"),
+        (WHOLE_EXAMPLE, {"pressure.gauge": False}, "gauge or absolute?"),
+        (WATER, {"primary.bore_mm": 102.02}, "Check the diameters"),
+    ],
+)
+def test_an_error_that_all_points_share_is_one_doubt_with_its_cause(record, changes, cause):
+    (doubt,) = (x for x in result_of(record, changes)["findings"] if x["code"] == "large-error")
+    assert (doubt["path"], doubt["confirm"]) == ("points", True)
+    assert cause in doubt["message"]
+
+
+LIQUID = {"kind": "liquid", "viscosity_pa_s": 0.001, "density_accuracy": {"mpe": 1}}
+
+
+@pytest.mark.parametrize(
+    ("record", "path", "sound", "slip", "blamed"),
+    [
+        (WHOLE_EXAMPLE, "points.5.temperature_c", 5.1, 0.5, "points.5"),
+        (WHOLE_EXAMPLE, "usual.temperature_c", 5, 2, None),
+        (WHOLE_EXAMPLE, "usual.flow", 6600, 7000, None),
+        (WHOLE_EXAMPLE, "design.max_dp_kpa", 60, 400, None),
+        (WHOLE_EXAMPLE, "temperature.range.1", 200, 600, "temperature.range"),
+        (WATER, "points.3.pressure_mpa", 0.3, 0.06, None),
+        (WATER, "primary.pipe_expansion_per_c", 2.3e-5, 1.116e-4, None),
+        (WATER, "dp.readings.2.indicated", 12.64, 12.66, "dp.readings.2"),
+        (STEAM, "dp.transmitter.readings.1.up_ma", 8.03, 8.04, "dp.transmitter.readings.1"),
+        (STEAM, "pressure.transmitter.class", 0.5, 0.75, None),
+        (STEAM, "fluid.isentropic_exponent", 1.3, 3.1, None),
+        (GAS, "fluid.viscosity_pa_s", 1e-5, 1.15e-4, None),
+        (GAS, f"{COMPOSITION}.nitrogen", 0.1, 0.03, None),
+        (GAS, f"{COMPOSITION}.methane", 96, 95, COMPOSITION),
+        (edited(WATER, {"fluid": LIQUID}), "fluid.density_kg_m3", 996, 0.996, None),
+    ],
+)
+def test_a_slip_is_doubted_and_its_sound_neighbour_is_not(record, path, sound, slip, blamed):
+    assert doubts(record, {path: sound}) == set()
+    assert (blamed or path) in {each for _, each in doubts(record, {path: slip})}
