@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from calibration.averaging_pitot.checks import check_conditions, check_point
+from calibration.averaging_pitot.doubts import doubt_coefficient, doubt_entered_water
 from calibration.averaging_pitot.model import FORMULA, flow_coefficient, reynolds_number
 from calibration.averaging_pitot.record import PitotRecord, PitotRun, Point
 from calibration.core import checks
@@ -11,7 +12,7 @@ from calibration.core.report import fixed, significant
 from calibration.core.statements import Measurand, Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
-from calibration.water import BOILING_POINT_C, Water, water_at
+from calibration.water import BOILING_POINT_C, Water, is_plain_water, water_at
 from uncertainty import Input
 from uncertainty.series import mean, standard_deviation
 
@@ -41,6 +42,7 @@ def calculate(record: PitotRecord, sheet: Worksheet) -> Result:
     ]
     means = [mean(point.coefficients) for point in points]
     middle = (max(means) + min(means)) / 2
+    doubt_coefficient(sheet, middle)
     max_error = 100 * (max(means) - min(means)) / (max(means) + min(means))
     if mpe := record.meter.accuracy_class:
         label = Text("The maximum error", "最大示值误差")
@@ -64,6 +66,8 @@ def _measure(record: PitotRecord, sheet: Worksheet, path: str, point: Point) -> 
         reynolds.append(reynolds_number(flow, diameter, viscosity))
         sheet.show(run_path, Text("α", "α"), fixed(coefficients[run_path], 4))
     values = list(coefficients.values())
+    if is_plain_water(record.medium or "water"):
+        doubt_entered_water(sheet, runs)
     checks.flag_outliers(sheet, coefficients, 0.005 * mean(values))
     return MeasuredPoint(path, point, list(runs.values()), liquids, values, reynolds)
 
@@ -71,13 +75,13 @@ def _measure(record: PitotRecord, sheet: Worksheet, path: str, point: Point) -> 
 def _liquid(sheet: Worksheet, path: str, run: PitotRun, medium: str) -> Water:
     if run.density_kg_m3 and run.kinematic_viscosity_m2_s:
         return Water(run.density_kg_m3, run.kinematic_viscosity_m2_s)
-    if "水" not in medium and "water" not in medium.lower():
+    if not is_plain_water(medium):
         lacking = "kinematic_viscosity_m2_s" if run.density_kg_m3 else "density_kg_m3"
         text = Text(
-            "A liquid other than water needs its density and viscosity.",
-            "介质不是水时，应填写密度和运动粘度。",
+            "“{medium}” is not taken for plain water, so it needs its density and viscosity.",
+            "“{medium}”不按清水处理，应填写其密度和运动粘度。",
         )
-        sheet.error("missing", f"{path}.{lacking}", "7.3.1", text)
+        sheet.error("missing", f"{path}.{lacking}", "7.3.1", text.format(medium=medium))
     path, temperature = f"{path}.water_temperature_c", run.water_temperature_c
     if temperature is None:
         text = Text(
@@ -122,6 +126,7 @@ def _state(record: PitotRecord, sheet: Worksheet, point: MeasuredPoint, middle: 
     )
     statement = sheet.state(path, measurand, FORMULA, flow_coefficient, _inputs(record, point))
     check_point(record, sheet, path, point.runs, reynolds)
+    checks.doubt_wide_scatter(sheet, path, repeatability, mpe)
     if mpe:
         expanded = statement.expanded_uncertainty_percent
         checks.check_uncertainty_against_mpe(sheet, path, expanded, mpe)

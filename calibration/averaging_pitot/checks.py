@@ -1,7 +1,9 @@
 """The conditions of clauses 5 to 7."""
 
+import math
 from collections.abc import Collection
 
+from calibration.averaging_pitot.doubts import doubt_outer_diameter
 from calibration.averaging_pitot.record import PitotRecord, PitotRun
 from calibration.core import checks
 from calibration.core.text import Text
@@ -128,9 +130,21 @@ def _check_diameters(record: PitotRecord, sheet: Worksheet) -> None:
     checks.flag_outliers(sheet, by_path, 0.005 * diameter)
     checks.check_within_standard(sheet, path, "6.5.4", gauge, diameters, "mm")
     nominal = record.meter.nominal_diameter_mm or diameter
-    if nominal < 200 and checks.exceeds(gauge.limit(diameter), 0.03):
+    doubt_outer_diameter(sheet, diameter, record.meter.nominal_diameter_mm)
+    if nominal < 200:
+        allowed = 0.03
         text = Text(
-            "Below DN200 the calliper must be within ±0.03 mm; this one has ±{limit:g} mm.",
-            "DN200 以下所用游标卡尺的最大允许误差应为 ±0.03 mm，现为 ±{limit:g} mm。",
-        ).format(limit=gauge.limit(diameter))
+            "Below DN200 the calliper must be within ±{allowed:g} mm; this one has ±{limit:g} mm.",
+            "DN200 以下所用游标卡尺的最大允许误差应为 ±{allowed:g} mm，现为 ±{limit:g} mm。",
+        )
+    else:
+        # A class II tape is within 0.3 mm and 0.2 mm for each metre begun, here round the pipe.
+        allowed = 0.3 + 0.2 * math.ceil(math.pi * diameter / 1000)
+        text = Text(
+            "From DN200 the gauge must match a class II tape, here ±{allowed:g} mm; this one has "
+            "±{limit:g} mm.",
+            "DN200 及以上所用量具应不低于Ⅱ级钢卷尺，此处为 ±{allowed:g} mm，现为 ±{limit:g} mm。",
+        )
+    if checks.exceeds(gauge.limit(diameter), allowed):
+        text = text.format(allowed=allowed, limit=gauge.limit(diameter))
         sheet.deviation("instrument-too-coarse", "equipment.diameter", "6.5.3", text)

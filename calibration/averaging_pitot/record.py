@@ -20,9 +20,11 @@ _FROM_TEMPERATURE = Text(
 
 
 class Meter(Part):
-    accuracy_class: Positive | None = declare("Accuracy class", "准确度等级", default=None)
+    accuracy_class: Positive | None = declare(
+        "Accuracy class", "准确度等级", default=None, plausible=(0.2, 5)
+    )
     nominal_diameter_mm: Positive | None = declare(
-        "Nominal diameter", "公称通径", "mm", default=None
+        "Nominal diameter", "公称通径", "mm", default=None, plausible=(10, 5000)
     )
     q_min_m3h: Positive | None = declare("Minimum flow", "最小流量", "m³/h", default=None)
     q_max_m3h: Positive | None = declare("Maximum flow", "最大流量", "m³/h", default=None)
@@ -61,7 +63,11 @@ class Equipment(Part):
         standard=StandardUse((Measures.TEMPERATURE,), ("points.*.runs.*.water_temperature_c",)),
     )
     density: Accuracy = declare(
-        "Density of the liquid", "介质密度", "kg/m³", start={"mpe_percent": "0.06"}
+        "Density of the liquid",
+        "介质密度",
+        "kg/m³",
+        start={"mpe_percent": "0.06"},
+        plausible_percent=(0.002, 0.5),
     )
 
 
@@ -88,17 +94,26 @@ class Checks(Part):
 
 class PitotRun(Run):
     reference_flow_m3h: Positive = declare(
-        "Reference flow", "标准流量", "m³/h", also_called=("标准器流量", "标准流量值")
+        "Reference flow",
+        "标准流量",
+        "m³/h",
+        also_called=("标准器流量", "标准流量值"),
+        near=[("nominal_flow_m3h", 0.85, 1.15)],
     )
-    dp_kpa: Positive = declare("Differential pressure", "差压值", "kPa", also_called=("差压", "Δp"))
+    dp_kpa: Positive = declare(
+        "Differential pressure", "差压值", "kPa", also_called=("差压", "Δp"), plausible=(0.001, 500)
+    )
     water_temperature_c: Celsius | None = declare(
         "Liquid temperature",
         "介质温度",
         "°C",
         default=None,
+        plausible=(3, 95),
         also_called=("水温", "温度", "Water temperature", "Temperature"),
     )
-    duration_s: Positive | None = declare("Duration", "时间", "s", default=None)
+    duration_s: Positive | None = declare(
+        "Duration", "时间", "s", default=None, plausible=(5, 3600)
+    )
     density_kg_m3: Positive | None = declare(
         "Density", "介质密度", "kg/m³", default=None, help=_FROM_TEMPERATURE, also_called=("密度",)
     )
@@ -109,7 +124,11 @@ class PitotRun(Run):
 
 class Point(Part):
     nominal_flow_m3h: Positive = declare(
-        "Nominal flow", "校准点", "m³/h", also_called=("Calibration point", "流量点")
+        "Nominal flow",
+        "校准点",
+        "m³/h",
+        also_called=("Calibration point", "流量点"),
+        near=[("meter.q_max_m3h", 0.02, 1.05), ("meter.q_min_m3h", 0.9, 50)],
     )
     runs: list[PitotRun] = declare(
         "Runs",
@@ -139,6 +158,7 @@ class PitotRecord(Record):
         help=Text("Three upstream, then three downstream.", "前直管段三次，后直管段三次。"),
         rows=6,
         limits={"min_length": 1, "max_length": 100},
+        near=[("meter.nominal_diameter_mm", 0.8, 1.12)],
     )
     points: list[Point] = declare(
         "Points",

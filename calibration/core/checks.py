@@ -105,6 +105,18 @@ def flag_outliers(sheet: Worksheet, values: Mapping[str, float], tolerance: floa
             sheet.doubt("outlier", path, "", text)
 
 
+def doubt_wide_scatter(
+    sheet: Worksheet, path: str, repeatability: float | None, mpe: float | None
+) -> None:
+    """Runs that scatter by as much as the whole limit, or by 2 % where none is known."""
+    if repeatability is not None and repeatability > (mpe or 2.0):
+        text = Text(
+            "The runs scatter by {value:.2g} %. Check that they are all of this meter and point.",
+            "各次测量的重复性达 {value:.2g} %，请核对是否均为同一仪表、同一校准点的数据。",
+        )
+        sheet.doubt("wide-scatter", path, "", text.format(value=repeatability))
+
+
 def check_within_standard(
     sheet: Worksheet, path: str, clause: str, accuracy: Accuracy, values: Sequence[float], unit: str
 ) -> None:

@@ -90,6 +90,7 @@ def point_figures(
     repeatability = scatter.percent if scatter else None
     sheet.show(path, Text("Mean error, %", "示值误差，%"), statement.printed.value)
     sheet.show(path, Text("Repeatability, %", "重复性，%"), significant(repeatability, 2))
+    checks.doubt_wide_scatter(sheet, path, repeatability, mpe)
     if mpe:
         checks.note_above_limit(sheet, "error-above-mpe", path, clause, ERROR, error, mpe)
         expanded = statement.expanded_uncertainty_percent

@@ -109,7 +109,8 @@ class Worksheet:
         return statement
 
     def doubt_large_error(self, path: str, error: float, mpe: float | None) -> None:
-        if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT):
+        said = any((each.code, each.path) == ("large-error", path) for each in self.findings)
+        if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT) and not said:
             text = Text(
                 "An error of {error:+.3g} % is so large that a slip is more likely. Check the "
                 "readings, their units and the meter's settings.",

@@ -1,6 +1,7 @@
 """Clauses 7.1.2 and 7.2, and the uncertainty of appendix C."""
 
 from dataclasses import replace
+from statistics import median_high
 from typing import Any
 
 from calibration.core import checks, repeatability
@@ -12,9 +13,11 @@ from calibration.core.worksheet import Worksheet
 from calibration.gas_full_range.checks import (
     check_conditions,
     check_equipment,
+    check_facility_range,
     check_point,
     facility_flows,
 )
+from calibration.gas_full_range.doubts import doubt_meter, doubt_study
 from calibration.gas_full_range.model import ICE_POINT_K, error_of_reading
 from calibration.gas_full_range.record import GasRecord, Meter, Point
 from calibration.gas_full_range.runs import FOR_ACTUAL_BASIS, Comparison, compare, is_fiducial
@@ -23,6 +26,8 @@ from uncertainty.series import mean
 
 # From this many runs on, their own Bessel's s stands in for a repeatability study.
 _RUNS_FOR_BESSEL = 6
+# More than the MPEs of any two points allow between them.
+_K_FACTOR_APART = 0.1
 _CONDITIONS = {
     "meter_temperature": ("T", Text("Temperature at the meter", "流量计处温度测量")),
     "meter_pressure": ("P", Text("Pressure at the meter", "流量计处压力测量")),
@@ -49,10 +54,21 @@ def calculate(record: GasRecord, sheet: Worksheet) -> Result:
         points.append(_state(record, sheet, f"points.{index}", point, runs))
         every_run += runs
     check_equipment(record, sheet, every_run)
-    result: Result = {"points": points, "summary": _summary(record.meter, points)}
-    if factors := [point["k_factor_per_m3"] for point in points if "k_factor_per_m3" in point]:
-        result["k_factor_per_m3"] = (max(factors) + min(factors)) / 2
-    return result
+    check_facility_range(record, sheet, every_run)
+    doubt_meter(record, sheet, every_run)
+    return {"points": points, "summary": _summary(record.meter, points), **_k_factor(points)}
+
+
+def _k_factor(points: list[Result]) -> Result:
+    """Midway between the points' extremes. One that is far out must not drag it from the rest."""
+    factors = {at: x["k_factor_per_m3"] for at, x in enumerate(points) if "k_factor_per_m3" in x}
+    if not factors:
+        return {}
+    centre = median_high(factors.values())
+    far = [at for at, factor in factors.items() if abs(factor - centre) > _K_FACTOR_APART * centre]
+    kept = [factor for at, factor in factors.items() if at not in far]
+    figures: Result = {"k_factor_per_m3": (max(kept) + min(kept)) / 2}
+    return figures | {"k_factor_leaves_out": far} if far else figures
 
 
 def _compare_runs(record: GasRecord, sheet: Worksheet, path: str, point: Point) -> list[Comparison]:
@@ -110,7 +126,10 @@ def _state(
         **repeatability.point_figures(sheet, path, "5", statement, repeatability.by_range(errors)),
         **_of_reading(sheet, statement, mean(of_reading), scale),
     }
+    doubt_study(sheet, path, point, of_reading)
     if fiducial:
+        # Against 0.2 q_max, even a meter that has all but stopped has a small error.
+        sheet.doubt_large_error(path, mean(of_reading), meter.mpe_percent(nominal))
         label = Text("Error of reading, %", "相对示值误差，%")
         sheet.show(path, label, figures["printed_of_reading"]["value"])
     if runs[0].output == "pulses":

@@ -66,6 +66,27 @@ def check_equipment(record: GasRecord, sheet: Worksheet, runs: list[Comparison])
         sheet.note("mixed-readings", "meter.resolution", "", text)
 
 
+def check_facility_range(record: GasRecord, sheet: Worksheet, runs: list[Comparison]) -> None:
+    """Clause 6.3.1: the facilities used must between them cover the meter's whole range."""
+    meter, ranges = record.meter, [point.reference_accuracy.range or [] for point in record.points]
+    if not all(ranges):
+        return
+    low, high = min(each[0] for each in ranges), max(each[1] for each in ranges)
+    lowest, highest = meter.q_min_m3h or math.inf, meter.q_max_m3h
+    if meter.basis == "standard":
+        to_facility = mean([each.through_facility / each.actual for each in runs])
+        lowest, highest = lowest * to_facility, highest * to_facility
+    if checks.exceeds(highest, high) or (meter.q_min_m3h and checks.exceeds(low, lowest)):
+        text = Text(
+            "The facility's range of {low:g} to {high:g} m³/h does not cover the meter's.",
+            "标准装置的流量范围（{low:g}～{high:g}）m³/h 未覆盖被校流量计的流量范围。",
+        )
+        name = "q_max_m3h" if checks.exceeds(highest, high) else "q_min_m3h"
+        sheet.deviation(
+            "range-not-covered", f"meter.{name}", "6.3.1", text.format(low=low, high=high)
+        )
+
+
 def check_point(
     meter: Meter, sheet: Worksheet, path: str, point: Point, runs: Mapping[str, Comparison]
 ) -> None:
@@ -83,7 +104,7 @@ def check_point(
             "The resolution is more than 1 % of what was measured. Check its unit, or run longer.",
             "分辨力大于被测量的 1 %，请核对其单位，或延长测量时间。",
         )
-        sheet.note("coarse-resolution", path, "", text)
+        sheet.doubt("coarse-resolution", path, "", text)
 
 
 def facility_flows(point: Point, runs: list[Comparison]) -> list[float]:

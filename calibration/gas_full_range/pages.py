@@ -89,7 +89,12 @@ def _results(record: GasRecord, result: Result) -> list[Block]:
     if "k_factor_per_m3" in result:
         label = ("K-factor found, mid-range", "实测仪表系数（极值平均）")
         factor = significant(result["k_factor_per_m3"], 5)
-        blocks.append(Facts(items=[fact(*label, factor, f"1/{record.meter.volume_unit}")]))
+        items = [fact(*label, factor, f"1/{record.meter.volume_unit}")]
+        if far := result.get("k_factor_leaves_out"):
+            flows = ", ".join(digits_of(record.points[at].nominal_flow_m3h) for at in far)
+            label = ("Points too far out to count in it", "偏离过大、未计入的校准点")
+            items.append(fact(*label, flows, record.meter.flow_unit))
+        blocks.append(Facts(items=items))
     return blocks
 
 

@@ -20,6 +20,7 @@ Basis = Literal["actual", "standard"]
 
 _ABSOLUTE = Text("Absolute, not gauge.", "绝对压力，不是表压。")
 _IN_STANDARD_VOLUME = Text("Nm³ at 20 °C and 101.325 kPa", "标况（Nm³，20 °C、101.325 kPa）")
+_GAS_C = (-20, 60)
 _STANDARD_FLOW = ("meter.basis", "standard", "Nm³/h")
 _ACTUAL = ("meter.basis", ("", "actual"))
 _ACTUAL_REFERENCE = ("reference_basis", ("", "actual"))
@@ -42,7 +43,9 @@ class Meter(Part):
     nominal_diameter_mm: Positive | None = declare(
         "Nominal diameter", "公称尺寸", "mm", default=None
     )
-    accuracy_class: Positive | None = declare("Accuracy class", "准确度等级", default=None)
+    accuracy_class: Positive | None = declare(
+        "Accuracy class", "准确度等级", default=None, plausible=(0.2, 5)
+    )
     basis: Basis = declare(
         "The meter shows",
         "示值状态",
@@ -66,6 +69,7 @@ class Meter(Part):
         "m³/h",
         unit_if=_STANDARD_FLOW,
         default=None,
+        near=[("q_max_m3h", 0.03, 0.6)],
         help=Text("Below it, the MPE is twice the class.", "低于此流量时，最大允许误差加倍。"),
     )
     q_max_m3h: Positive = declare("Maximum flow", "最大流量", "m³/h", unit_if=_STANDARD_FLOW)
@@ -86,6 +90,7 @@ class Meter(Part):
     resolution: Positive = declare(
         "Resolution",
         "分辨力",
+        resolves=("points.*.runs.*.meter_volume_m3", "points.*.runs.*.meter_flow_m3h"),
         help=Text(
             "In m³ for volumes and pulses (one pulse is 1/K); in m³/h for instantaneous flow.",
             "累积流量和脉冲以 m³ 计（一个脉冲为 1/K），瞬时流量以 m³/h 计。",
@@ -240,13 +245,24 @@ class GasRun(Run):
         also_called=("标准流量",),
     )
     meter_temperature_c: Celsius | None = declare(
-        "Meter temperature", "流量计温度", "°C", default=None, when=_ACTUAL
+        "Meter temperature", "流量计温度", "°C", default=None, plausible=_GAS_C, when=_ACTUAL
     )
     meter_pressure_kpa: Positive | None = declare(
-        "Meter pressure", "流量计压力", "kPa", default=None, when=_ACTUAL, help=_ABSOLUTE
+        "Meter pressure",
+        "流量计压力",
+        "kPa",
+        default=None,
+        near=[("reference_pressure_kpa", 0.15, 7)],
+        when=_ACTUAL,
+        help=_ABSOLUTE,
     )
     reference_temperature_c: Celsius | None = declare(
-        "Reference temperature", "标准装置温度", "°C", default=None, also_called=("喷嘴温度",)
+        "Reference temperature",
+        "标准装置温度",
+        "°C",
+        default=None,
+        plausible=_GAS_C,
+        also_called=("喷嘴温度",),
     )
     reference_pressure_kpa: Positive | None = declare(
         "Reference pressure",
