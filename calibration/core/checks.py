@@ -13,14 +13,10 @@ from calibration.core.record import Environment, Run
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from uncertainty import Component
+from uncertainty.rounding import exceeds as exceeds
 from uncertainty.series import mean
 
 R = TypeVar("R", bound=Run)
-
-
-def exceeds(value: float, limit: float) -> bool:
-    """value > limit, where binary noise on a value that is exactly the limit does not count."""
-    return value - limit > 1e-12 * max(abs(value), abs(limit))
 
 
 def check_environment(

@@ -14,6 +14,8 @@ from uncertainty import Component, series
 ERROR = Text("Error of indication", "示值误差")
 REPEATABILITY = Text("Repeatability", "重复性")
 _IMPLAUSIBLE_PERCENT = 50
+# Below this place, errors that are equal differ by binary noise, which is no scatter.
+_PLACES = 11
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Scatter:
 def by_bessel(errors: Sequence[float]) -> Scatter | None:
     if len(errors) < 2:
         return None
-    return Scatter(series.standard_deviation(errors), len(errors) - 1, "bessel")
+    return Scatter(round(series.standard_deviation(errors), _PLACES), len(errors) - 1, "bessel")
 
 
 def by_range(errors: Sequence[float]) -> Scatter | None:
@@ -41,7 +43,7 @@ def by_range(errors: Sequence[float]) -> Scatter | None:
     if not 2 <= len(errors) <= series.RANGE_METHOD_LIMIT:
         return by_bessel(errors)
     freedom = series.range_degrees_of_freedom(len(errors))
-    return Scatter(series.range_deviation(errors), freedom, "range")
+    return Scatter(round(series.range_deviation(errors), _PLACES), freedom, "range")
 
 
 def note_range_table_ended(sheet: Worksheet, path: str, clause: str, runs: int) -> None:

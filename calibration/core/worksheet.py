@@ -26,6 +26,7 @@ from uncertainty import (
 )
 from uncertainty.budget import Contribution, Model
 from uncertainty.decision import decide, probability_outside
+from uncertainty.rounding import exceeds
 
 COVERAGE_FACTOR = 2
 # A meter further out than this many times its limit, or than this with none, may be a slip.
@@ -158,20 +159,22 @@ class Worksheet:
                 "该流量不在认可范围内，证书不印认可标识。",
             )
             self.note("outside-scope", path, "", text)
-        elif cmc > expanded:
+        elif exceeds(cmc, expanded):
             text = Text(
                 "U is below the laboratory's CMC of {cmc:g} %, so the CMC is reported.",
                 "U 小于实验室的校准和测量能力（CMC）{cmc:g} %，按 CMC 报告。",
             )
             self.note("raised-to-cmc", path, "", text.format(cmc=cmc))
-        return Scope(inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=(cmc or 0) > expanded)
+        return Scope(
+            inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=exceeds(cmc or 0, expanded)
+        )
 
     def printed(
         self, measurand: Measurand, reported: float, floor: float, value: str | None = None
     ) -> Printed:
         up = self.options.rounding == "up"
         # Rounding to nearest must not take the printed U below the CMC either.
-        up = up or float(round_significant(reported, 2)) < floor * (1 - 1e-12)
+        up = up or exceeds(floor, float(round_significant(reported, 2)))
         absolute = reported * abs(measurand.value) / 100 if measurand.relative else reported
         return Printed(
             value=value or round_result(measurand.value, absolute, up=up)[0],

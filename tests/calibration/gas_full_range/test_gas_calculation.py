@@ -222,3 +222,13 @@ def test_six_points_are_proposed_from_the_maximum_flow():
     assert list(proposed.values()) == ["6.5", "26", "45.5", "130", "260", "650"]
     with pytest.raises(RecordError, match="q_max_m3h"):
         PROCEDURE.propose({"meter": {"q_max_m3h": "many"}})
+
+
+def test_runs_with_equal_errors_have_no_scatter():
+    record = with_errors([0.2, 0.2])
+    record["points"][0]["runs"][0] |= {"meter_volume_m3": 60.12, "reference_volume_m3": 60}
+    record["points"][0]["runs"][1] |= {"meter_volume_m3": 30.06, "reference_volume_m3": 30}
+    record["points"][0]["runs"].append(
+        {**record["points"][0]["runs"][0], "meter_volume_m3": 801.6, "reference_volume_m3": 800}
+    )
+    assert first_point(record)["repeatability_percent"] == 0
