@@ -10,6 +10,7 @@ from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.liquid_online import units
+from calibration.liquid_online.model import pipe_flow
 from calibration.liquid_online.record import LiquidRecord, Meter, Point
 from calibration.liquid_online.straight_lengths import check_straight_lengths
 
@@ -18,6 +19,9 @@ _CLASSES = (0.2, 0.25, 0.3, 0.5, 1.0, 1.5, 2.0, 2.5)
 _LOWEST_VELOCITY_M_S = 0.5
 # The specification sets no tolerance on a flow; within this share, two flows are the same point.
 _SAME_POINT = 0.1
+_ANOTHER_POINT = 0.2
+# Liquid meters are sized for 10 m/s or so at full scale, and lines run at much less.
+_FASTEST_M_S = 20
 
 
 def check_site(
@@ -62,7 +66,21 @@ def check_flows(
                 "The flow was {flow:.4g} {unit}, more than 10 % from the point it is stated at.",
                 "实际流量为 {flow:.4g} {unit}，偏离校准流量 10 % 以上。",
             ).format(flow=flow, unit=units.printed(meter.flow_unit))
-            sheet.note("flow-off-nominal", path, "", text)
+            far = checks.exceeds(abs(flow / nominal - 1), _ANOTHER_POINT)
+            (sheet.doubt if far else sheet.note)("flow-off-nominal", path, "", text)
+
+
+def check_full_scale(record: LiquidRecord, sheet: Worksheet, path: str, bore_mm: float) -> None:
+    flow = record.meter.q_max / record.per_cubic_metre(record.meter.flow_unit)
+    velocity = flow / pipe_flow(1.0, bore_mm)
+    if velocity > _FASTEST_M_S:
+        text = Text(
+            "In a bore of {bore:.4g} mm the full-scale flow would run at {velocity:.3g} m/s. "
+            "Check both, and their units.",
+            "按内径 {bore:.4g} mm 计算，满量程流量对应流速为 {velocity:.3g} m/s。"
+            "请核对管径、满量程流量及其单位。",
+        )
+        sheet.doubt("bore-too-small", path, "", text.format(bore=bore_mm, velocity=velocity))
 
 
 def _zero_drift(record: LiquidRecord, sheet: Worksheet) -> float | None:

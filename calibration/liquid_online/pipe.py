@@ -11,6 +11,7 @@ from calibration.core.report import fixed
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
+from calibration.liquid_online.checks import check_full_scale
 from calibration.liquid_online.clamp_on_record import ClampOnRecord
 from calibration.liquid_online.model import inner_diameter, pipe_flow
 from uncertainty import Input
@@ -74,6 +75,8 @@ def measure_pipe(record: ClampOnRecord, sheet: Worksheet) -> MeasuredPipe:
     sheet.show("pipe", Text("Inner diameter, mm", "管道内径，mm"), fixed(inner, 2))
     _check_gauges(record, sheet)
     _check_fit(record, sheet, inner)
+    _check_wall(sheet, outer, mean(walls))
+    check_full_scale(record, sheet, f"pipe.{name}", inner)
     return MeasuredPipe(outer, mean(walls), inner, inputs, formula)
 
 
@@ -116,8 +119,24 @@ def _check_gauges(record: ClampOnRecord, sheet: Worksheet) -> None:
         check_instrument(sheet, equipment, name, "6.3", expanded, _GAUGE_U_MM, "mm")
 
 
+def _check_wall(sheet: Worksheet, outer: float, wall: float) -> None:
+    """From a thin steel main to the heaviest steel or plastic pressure pipe."""
+    if not 0.6 + 0.003 * outer <= wall <= 2 + 0.17 * outer:
+        text = Text(
+            "A wall of {wall:.3g} mm is unusual on a pipe of {outer:.4g} mm. Check both.",
+            "外直径 {outer:.4g} mm 的管道壁厚为 {wall:.3g} mm，不合常规，请核对。",
+        ).format(wall=wall, outer=outer)
+        sheet.doubt("wall-unlike-pipe", "pipe.wall_thicknesses_mm", "", text)
+
+
+def _off_nominal_mm(nominal: float, *, wider: bool) -> float:
+    """How far the bores of pipes of one nominal size reach. Plastic ones are the narrowest."""
+    return 3 + nominal * (0.12 if wider else 0.2)
+
+
 def _check_fit(record: ClampOnRecord, sheet: Worksheet, inner: float) -> None:
     meter, exposed = record.meter, record.transducers.exposed_length_mm
+    nominal = meter.nominal_diameter_mm
     if meter.bore_mm:
         mismatch = 100 * abs(inner / meter.bore_mm - 1)
         if not checks.exceeds(_BORE_MISMATCH_PERCENT, mismatch):
@@ -127,7 +146,15 @@ def _check_fit(record: ClampOnRecord, sheet: Worksheet, inner: float) -> None:
                 "管道内径与流量计测量管径相差 {value:.1f} %；制造厂无规定时应小于 3 %。",
             )
             sheet.deviation("bore-mismatch", "meter.bore_mm", "6.2.2", text.format(value=mismatch))
-    if exposed and exposed < (meter.nominal_diameter_mm or inner):
+    elif nominal and abs(inner - nominal) > _off_nominal_mm(nominal, wider=inner > nominal):
+        text = Text(
+            "The pipe's bore is {inner:.1f} mm, on a DN{nominal:g} meter. It must be within 3 % of "
+            "the meter's own bore: check the pipe, and enter that bore.",
+            "管道内径为 {inner:.1f} mm，而流量计为 DN{nominal:g}。管道内径与流量计测量管径的偏差"
+            "应小于 3 %；请核对管道尺寸，并填写流量计测量管内径。",
+        ).format(inner=inner, nominal=nominal)
+        sheet.doubt("bore-unlike-meter", "meter.nominal_diameter_mm", "6.2.2", text)
+    if exposed and exposed < (nominal or inner):
         text = Text(
             "A bare length of at least the nominal diameter is recommended.",
             "建议裸露直管段长度不小于管道公称通径。",

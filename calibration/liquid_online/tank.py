@@ -8,7 +8,12 @@ from calibration.core.record import spread_over
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
-from calibration.liquid_online.checks import CONFIRMATIONS, check_site, check_velocity
+from calibration.liquid_online.checks import (
+    CONFIRMATIONS,
+    check_full_scale,
+    check_site,
+    check_velocity,
+)
 from calibration.liquid_online.model import pipe_flow, tank_volume
 from calibration.liquid_online.points import Comparison, Reference, state_point
 from calibration.liquid_online.tank_record import Tank, TankPoint, TankRun, VolumetricRecord
@@ -22,12 +27,17 @@ _SECOND_GRADE_PERCENT = 0.025
 _THERMOMETER_RANGE_C = (-25, 55)
 # A neck holds a few percent of its tank. This serves where the ends of its scale are not given.
 _NECK_SHARE = 0.05
+# What a millimetre of the neck holds, as a share of the tank.
+_USUAL_GRADUATIONS = (1e-5, 5e-4)
 
 
 def calculate(record: VolumetricRecord, sheet: Worksheet) -> Result:
     figures = check_site(record, sheet, record.points, f"{_CLAUSE}.9")
     _check_preparation(record, sheet)
     _check_standards(record, sheet)
+    _check_neck(record.tank, sheet)
+    if diameter := record.meter.bore_mm or record.meter.nominal_diameter_mm:
+        check_full_scale(record, sheet, "meter.q_max", diameter)
     points = [
         _point(record, sheet, f"points.{index}", point) for index, point in enumerate(record.points)
     ]
@@ -86,6 +96,18 @@ def _volume_at_20(tank: Tank, sheet: Worksheet, path: str, run: TankRun) -> floa
         )
         sheet.deviation("level-off-scale", path, clause, text.format(level=run.level_mm))
     return tank.nominal_volume_l + in_neck
+
+
+def _check_neck(tank: Tank, sheet: Worksheet) -> None:
+    low, high = (share * tank.nominal_volume_l for share in _USUAL_GRADUATIONS)
+    if not low <= tank.neck_l_per_mm <= high:
+        text = Text(
+            "The neck of a {volume:g} L tank usually holds {low:.2g} to {high:.2g} L/mm. Check "
+            "both figures, and their units.",
+            "{volume:g} L 量器的计量颈分度值通常为（{low:.2g}～{high:.2g}）L/mm。"
+            "请核对标称容积、分度值及其单位。",
+        ).format(volume=tank.nominal_volume_l, low=low, high=high)
+        sheet.doubt("neck-unlike-tank", "tank.neck_l_per_mm", "", text)
 
 
 def _reference(record: VolumetricRecord, volume: float, temperature: float) -> Reference:
