@@ -28,6 +28,7 @@ def _clamp_on_meter(*readings: str) -> Any:
         "外夹式超声流量计",
         "m/s",
         standard=StandardUse((Measures.LIQUID_FLOW,), paths),
+        plausible_percent=(0.1, 2),
     )
 
 
@@ -59,7 +60,7 @@ class Pipe(Part):
     )
     lining_material: str | None = declare("Lining material", "衬里材料", default=None, kept=True)
     lining_thickness_mm: NonNegative | None = declare(
-        "Lining thickness", "衬里厚度", "mm", default=None, kept=True
+        "Lining thickness", "衬里厚度", "mm", default=None, kept=True, plausible=(0, 30)
     )
 
     @model_validator(mode="after")
@@ -140,12 +141,14 @@ class ClampOnEquipment(Part):
         standard=StandardUse(
             (Measures.LENGTH,), ("pipe.outer_diameters_mm.*", "pipe.circumferences_mm.*")
         ),
+        plausible=(0.012, 5),
     )
     thickness: Accuracy = declare(
         "Thickness gauge",
         "测厚仪",
         "mm",
         standard=StandardUse((Measures.LENGTH,), ("pipe.wall_thicknesses_mm.*",)),
+        plausible=(0.012, 1),
     )
     synchronisation: Accuracy = declare(
         "Synchronisation of the readings",
@@ -155,6 +158,7 @@ class ClampOnEquipment(Part):
             "How far the flow may change between the two readings, best in percent.",
             "两表读数时间差内流量的可能变化，宜以百分数表示。",
         ),
+        plausible_percent=(0.008, 1),
     )
     lining: Accuracy | None = declare(
         "Lining thickness",
@@ -179,16 +183,19 @@ class CumulativeEquipment(ClampOnEquipment):
             "At least ±0.4 s when two people read on a spoken command.",
             "两人按口令同时读数时，区间半宽不小于 0.4 s。",
         ),
+        plausible=(0.001, 3),
     )
-    timer: Accuracy = declare("Stopwatch", "秒表", "s", standard=StandardUse((Measures.TIME,)))
+    timer: Accuracy = declare(
+        "Stopwatch", "秒表", "s", standard=StandardUse((Measures.TIME,)), plausible=(0, 0.9)
+    )
 
 
 class CumulativeRun(common.TotalRun):
     reference_start: Number | None = declare(
-        "Reference start", "标准表初值", unit_from=_REFERENCE, default=None
+        "Reference start", "标准表初值", unit_from=_REFERENCE, default=None, varies=True
     )
     reference_end: Number | None = declare(
-        "Reference end", "标准表终值", unit_from=_REFERENCE, default=None
+        "Reference end", "标准表终值", unit_from=_REFERENCE, default=None, varies=True
     )
     reference_total: NonNegative | None = declare(
         "Reference total",

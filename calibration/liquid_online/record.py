@@ -82,9 +82,13 @@ def _kept(en: str, zh: str, unit: str = "", **details: Any) -> Any:
 
 class Meter(Part):
     type: MeterType = declare("Type of meter", "器具种类", choices=_TYPES, kept=True)
-    accuracy_class: Positive | None = _kept("Accuracy class", "准确度等级")
-    nominal_diameter_mm: Positive | None = _kept("Nominal diameter", "公称通径", "mm")
-    bore_mm: Positive | None = _kept("Bore of the meter", "流量计测量管内径", "mm")
+    accuracy_class: Positive | None = _kept("Accuracy class", "准确度等级", plausible=(0.05, 5))
+    nominal_diameter_mm: Positive | None = _kept(
+        "Nominal diameter", "公称通径", "mm", plausible=(1, 4000)
+    )
+    bore_mm: Positive | None = _kept(
+        "Bore of the meter", "流量计测量管内径", "mm", near=[("nominal_diameter_mm", 0.4, 1.4)]
+    )
     flow_unit: FlowUnit = declare(
         "Unit of flow", "瞬时流量单位", choices=UNIT_LABELS, start="m3/h", kept=True
     )
@@ -108,7 +112,11 @@ class TotalisingMeter(Meter):
         "Unit of the total", "累积流量单位", choices=UNIT_LABELS, start="m3", kept=True
     )
     resolution: Positive = declare(
-        "Resolution of the total", "累积流量最小读数", unit_from=TOTAL, kept=True
+        "Resolution of the total",
+        "累积流量最小读数",
+        unit_from=TOTAL,
+        kept=True,
+        resolves=[f"points.*.runs.*.meter_{name}" for name in ("start", "end", "total")],
     )
     rolls_over_at: Positive | None = _kept(
         "The total rolls over at",
@@ -123,7 +131,12 @@ class TotalisingMeter(Meter):
 
 class FlowShowingMeter(Meter):
     # Not kept, because the other two methods mean the total's resolution by this name.
-    resolution: Positive = declare("Resolution of the flow", "瞬时流量分辨力", unit_from=FLOW)
+    resolution: Positive = declare(
+        "Resolution of the flow",
+        "瞬时流量分辨力",
+        unit_from=FLOW,
+        resolves=["points.*.runs.*.meter_flow"],
+    )
     total_unit: TotalUnit | None = _kept("Unit of the total", "累积流量单位", choices=UNIT_LABELS)
     total_resolution: Positive | None = _kept(
         "Resolution of the total",
@@ -175,10 +188,10 @@ class Checks(Part):
 
 class TotalRun(Run):
     meter_start: NonNegative | None = declare(
-        "Meter start", "流量计初值", unit_from=TOTAL, default=None, also_called=_START
+        "Meter start", "流量计初值", unit_from=TOTAL, default=None, also_called=_START, varies=True
     )
     meter_end: NonNegative | None = declare(
-        "Meter end", "流量计终值", unit_from=TOTAL, default=None, also_called=_END
+        "Meter end", "流量计终值", unit_from=TOTAL, default=None, also_called=_END, varies=True
     )
     meter_total: NonNegative | None = declare(
         "Meter total",
@@ -239,7 +252,11 @@ class LiquidRecord(Record):
         "Density", "介质密度", "kg/m³", default=None, help=_FOR_MASS
     )
     zero_flow: Number | None = declare(
-        "Flow shown at zero", "零点流量示值", unit_from=FLOW, default=None
+        "Flow shown at zero",
+        "零点流量示值",
+        unit_from=FLOW,
+        default=None,
+        near=[("meter.q_max", -0.05, 0.05)],
     )
     zero_method: Literal["stopped", "dynamic"] | None = declare(
         "Zero checked",

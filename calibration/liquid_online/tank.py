@@ -1,5 +1,6 @@
 """The volumetric method (clause 7.2.2.2, table 2 and appendix A.3)."""
 
+from statistics import median
 from typing import Any
 
 from calibration.core import checks
@@ -41,6 +42,7 @@ def calculate(record: VolumetricRecord, sheet: Worksheet) -> Result:
     points = [
         _point(record, sheet, f"points.{index}", point) for index, point in enumerate(record.points)
     ]
+    _check_levels(record, sheet)
     return {**figures, "points": points}
 
 
@@ -108,6 +110,20 @@ def _check_neck(tank: Tank, sheet: Worksheet) -> None:
             "请核对标称容积、分度值及其单位。",
         ).format(volume=tank.nominal_volume_l, low=low, high=high)
         sheet.doubt("neck-unlike-tank", "tank.neck_l_per_mm", "", text)
+
+
+def _check_levels(record: VolumetricRecord, sheet: Worksheet) -> None:
+    """An operator aims at the nominal mark, so the levels lie about it."""
+    nominal = record.tank.nominal_level_mm
+    usual = median(run.level_mm for each in record.points for run in each.runs if not run.excluded)
+    low, high = sorted((abs(usual), abs(nominal)))
+    if low and high > 5 * low and high - low > 60:
+        text = Text(
+            "The levels lie about {usual:g} mm, far from the nominal {nominal:g} mm. Check both, "
+            "and their units.",
+            "各次液位约为 {usual:g} mm，远离标称容积对应的 {nominal:g} mm。请核对两者及其单位。",
+        ).format(usual=usual, nominal=nominal)
+        sheet.doubt("levels-off-nominal", "tank.nominal_level_mm", "", text)
 
 
 def _reference(record: VolumetricRecord, volume: float, temperature: float) -> Reference:

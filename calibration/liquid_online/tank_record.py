@@ -30,6 +30,7 @@ class Tank(Part):
         start="0.000050",
         limits={"le": 0.001},
         help=Text("0.000050 for stainless steel.", "不锈钢取 0.000050。"),
+        plausible=(0.000025, 0.00008),
     )
 
     @model_validator(mode="after")
@@ -62,9 +63,14 @@ class TankEquipment(Part):
         "量器内温度不均匀",
         "°C",
         help=Text("Estimate it from what was measured.", "根据实际温度测量情况估计。"),
+        plausible=(0, 1.5),
     )
     expansion: Accuracy = declare(
-        "Expansion coefficient", "体膨胀系数", "1/°C", start={"mpe": "0.000005"}
+        "Expansion coefficient",
+        "体膨胀系数",
+        "1/°C",
+        start={"mpe": "0.000005"},
+        plausible=(0, 0.00002),
     )
     density: Accuracy | None = common.declare_density()
 
@@ -79,14 +85,22 @@ class TankChecks(common.Checks):
     wetted: bool | None = declare("The tank was wetted first", "量器内表面已充分润湿", default=None)
     drip_min: NonNegative | None = declare("Dripping time", "滴流等待时间", "min", default=None)
     thermometer_resolution_c: Positive | None = declare(
-        "Resolution of the thermometer", "温度计分辨力", "°C", default=None
+        "Resolution of the thermometer",
+        "温度计分辨力",
+        "°C",
+        default=None,
+        resolves=["points.*.runs.*.temperature_c"],
     )
 
 
 class TankRun(common.TotalRun):
-    level_mm: Number = declare("Level", "液位高度", "mm", also_called=("液位",))
+    level_mm: Number = declare("Level", "液位高度", "mm", also_called=("液位",), varies=True)
     temperature_c: Celsius = declare(
-        "Liquid temperature", "介质温度", "°C", also_called=("温度", "Temperature")
+        "Liquid temperature",
+        "介质温度",
+        "°C",
+        also_called=("温度", "Temperature"),
+        plausible=(-25, 60),
     )
     duration_s: Positive | None = declare(
         "Duration", "累积时间", "s", default=None, also_called=("时间", "Time")

@@ -8,6 +8,7 @@ from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
 from calibration.master_meter_facility.budget import state_uncertainty
 from calibration.master_meter_facility.coverage import cover_range
+from calibration.master_meter_facility.doubts import raise_doubts
 from calibration.master_meter_facility.meters import evaluate_meter
 from calibration.master_meter_facility.model import parallel_uncertainty
 from calibration.master_meter_facility.record import FacilityRecord
@@ -35,6 +36,7 @@ def calculate(record: FacilityRecord, sheet: Worksheet) -> Result:
     }
     figures |= state_uncertainty(record, sheet, figures, coverage)
     _check_calibrating_facility(record, sheet, figures["calibrating_facility_percent"])
+    raise_doubts(record, sheet, figures)
     return figures | give_verdict(record, sheet, figures)
 
 

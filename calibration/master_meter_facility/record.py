@@ -38,7 +38,7 @@ class _Ranged(Part):
 class Facility(_Ranged):
     fluid: str | None = _optional("Fluid", "工作介质")
     claimed_uncertainty_percent: Positive | None = _optional(
-        "Claimed U (k = 2)", "标称扩展不确定度（k = 2）", "%"
+        "Claimed U (k = 2)", "标称扩展不确定度（k = 2）", "%", plausible=(0.02, 2.5)
     )
     claimed_stability_percent: Positive | None = _optional(
         "Claimed flow stability", "标称流量稳定性", "%"
@@ -115,6 +115,7 @@ class Point(Part):
         limits={"min_length": 1, "max_length": 100},
         when=("master_meters.*.output", ("correction",)),
         help=Text("Reference flow minus indicated flow.", "标准流量减指示流量。"),
+        near=[("flow_m3h", -0.1, 0.1)],
     )
     excluded_readings: list[ExcludedReading] | None = _optional(
         "Excluded readings",
@@ -167,7 +168,7 @@ class MasterMeter(Part):
         help=Text("A curve needs more points than that.", "非定点使用时，检定点应多于此数。"),
     )
     claimed_uncertainty_percent: Positive | None = _optional(
-        "Claimed U (k = 2)", "标称扩展不确定度（k = 2）", "%", kept=True
+        "Claimed U (k = 2)", "标称扩展不确定度（k = 2）", "%", kept=True, plausible=(0.02, 2.5)
     )
     interval_months: Count | None = _optional(
         "Verification interval in months",
@@ -230,10 +231,17 @@ class Timer(Part):
         rows=8,
         limits=_SERIES,
         help=Text("Hourly, after warming up for an hour.", "预热 1 h 后每隔 1 h 读一次。"),
+        near=[("nominal_frequency_hz", 0.99, 1.01)],
     )
     shortest_time_s: Positive = declare("Shortest measuring time", "最短测量时间", "s", kept=True)
     intervals_s: list[Positive] = declare(
-        "Timer reading", "计时器值", "s", item=_READING, rows=10, limits=_SERIES
+        "Timer reading",
+        "计时器值",
+        "s",
+        item=_READING,
+        rows=10,
+        limits=_SERIES,
+        near=[("shortest_time_s", 0.5, 2)],
     )
     reference_intervals_s: list[Positive] = declare(
         "Reference timer reading", "标准计时器值", "s", item=_READING, rows=10, limits=_SERIES
@@ -259,6 +267,7 @@ class Components(Part):
         "检定标准流量计的装置",
         "%",
         help=Text("Leave empty to take it from the chosen standard.", "留空则取自所选标准装置。"),
+        plausible=(0.004, 0.5),
     )
     companion_instrument: NonNegative | None = _optional(
         "Companion instruments",

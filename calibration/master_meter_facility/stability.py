@@ -86,7 +86,7 @@ def _check_turndown(
     least = math.sqrt(turndown)
     if len(own) < len(tests):
         least = min(least, _LEAST_TURNDOWN_OF_A_LINE)
-    if highest / lowest < least * (1 - _SAME_FLOW):
+    if not least * (1 - _SAME_FLOW) <= highest / lowest <= 2 * turndown:
         text = Text(
             "On line {line} the tests at the maximum and the minimum flow read {highest:.4g} and "
             "{lowest:.4g}, though the facility's range is {turndown:.3g} to 1. Were they run at "
@@ -94,4 +94,4 @@ def _check_turndown(
             "管线 {line} 最大、最小流量下的读数为 {highest:.4g} 和 {lowest:.4g}，而装置的范围度为 "
             "{turndown:.3g}:1。请核对试验是否在该管线的最大和最小流量下进行。",
         ).format(line=line, highest=highest, lowest=lowest, turndown=turndown)
-        sheet.doubt("stability-flows-close", "stability", "6.2.8.1", text)
+        sheet.doubt("stability-flows-unlike-range", "stability", "6.2.8.1", text)

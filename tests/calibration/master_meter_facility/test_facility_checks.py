@@ -212,7 +212,7 @@ def test_stability_tests_in_mid_range_are_a_doubt_in_any_unit_and_a_deviation_by
             "stability.0.readings": [100 * unit] * 10,
             "stability.1.readings": [90 * unit] * 10,
         }
-        assert findings(edited(DATED, middle)) == {("stability-flows-close", "stability")}
+        assert findings(edited(DATED, middle)) == {("stability-flows-unlike-range", "stability")}
     assert not findings(edited(DATED, {"stability.0.flow_m3h": 180, "stability.1.flow_m3h": 11}))
     for highest, lowest in ((179, 11), (180, 11.1)):
         record = edited(DATED, {"stability.0.flow_m3h": highest, "stability.1.flow_m3h": lowest})
