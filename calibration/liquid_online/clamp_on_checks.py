@@ -51,7 +51,8 @@ def check_timing(record: CumulativeRecord, sheet: Worksheet) -> None:
             "Readings taken on a spoken command agree to ±0.4 s at best, not ±{value:.3g} s.",
             "按口令同步读数时，时间差的区间半宽应不小于 0.4 s，现取 {value:.3g} s。",
         ).format(value=stated)
-        report = sheet.deviation if means == "voice" else sheet.note
+        unstated = sheet.doubt if stated < _SPOKEN_COMMAND_S / 5 else sheet.note
+        report = sheet.deviation if means == "voice" else unstated
         report("synchronisation-too-fine", "equipment.synchronisation", "A.1.3", text)
 
 

@@ -64,6 +64,7 @@ def _point(record: VolumetricRecord, sheet: Worksheet, path: str, point: TankPoi
     temperatures = [run.temperature_c for run in counted.values()]
     thermometer = record.equipment.thermometer
     checks.check_within_standard(sheet, path, "6.3", thermometer, temperatures, "°C")
+    _check_not_freezing(record, sheet, path, mean(temperatures))
     nominal = point.nominal_flow / record.per_cubic_metre(record.meter.flow_unit)
     _check_flow(record.tank, sheet, f"{path}.nominal_flow", nominal)
     velocity = None
@@ -124,6 +125,18 @@ def _check_levels(record: VolumetricRecord, sheet: Worksheet) -> None:
             "各次液位约为 {usual:g} mm，远离标称容积对应的 {nominal:g} mm。请核对两者及其单位。",
         ).format(usual=usual, nominal=nominal)
         sheet.doubt("levels-off-nominal", "tank.nominal_level_mm", "", text)
+
+
+def _check_not_freezing(
+    record: VolumetricRecord, sheet: Worksheet, path: str, temperature: float
+) -> None:
+    may_be_water = set((record.medium or "").lower().split()) <= {"水", "water"}
+    if may_be_water and temperature < 1:
+        text = Text(
+            "Water nearly freezes at {value:.3g} °C. Check the temperatures, or name the liquid.",
+            "{value:.3g} °C 时水已接近或低于冰点。请核对介质温度，或填写校准介质。",
+        )
+        sheet.doubt("near-freezing", f"{path}.runs", "", text.format(value=temperature))
 
 
 def _reference(record: VolumetricRecord, volume: float, temperature: float) -> Reference:

@@ -23,14 +23,17 @@ def raise_doubts(record: FacilityRecord, sheet: Worksheet, figures: Result) -> N
     _check_components(record, sheet, figures)
 
 
-def _is_in_order(flows: list[float]) -> bool:
+def _is_in_order(flows: list[float], leap: float = 8) -> bool:
     """Rising or falling throughout, with no leap as large as a misplaced decimal point makes."""
     steps = [second / first for first, second in pairwise(flows)]
-    return all(1 < step < 8 for step in steps) or all(1 < 1 / step < 8 for step in steps)
+    return all(1 < step < leap for step in steps) or all(1 < 1 / step < leap for step in steps)
 
 
 def _check_flows(sheet: Worksheet, path: str, flows: list[float]) -> None:
     if len(flows) < _POINTS_THAT_SHOW_AN_ORDER or _is_in_order(flows):
+        return
+    # The highest or the lowest point is often run out of turn, first or last.
+    if _is_in_order(sorted(flows), leap=3) and any(map(_is_in_order, (flows[1:], flows[:-1]))):
         return
     for index, flow in enumerate(flows):
         for meant in (flow * 10, flow / 10):

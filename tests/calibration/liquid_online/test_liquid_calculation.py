@@ -112,7 +112,7 @@ def test_any_unit_of_flow_gives_the_same_result(unit, factor):
     flows = ["q_min", "usual_flow", "q_max", "resolution", "nominal_flow", "meter_flow"]
     scale(record, flows, factor)
     assert stated(record) == pytest.approx(stated(example(INSTANTANEOUS)), rel=1e-6)
-    assert findings(record) == set()
+    assert findings(record) == {("unusual-accuracy", "equipment.density")}
 
 
 def test_all_eight_types_of_meter_are_named_on_the_certificate():

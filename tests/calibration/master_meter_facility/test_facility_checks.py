@@ -217,3 +217,22 @@ def test_stability_tests_in_mid_range_are_a_doubt_in_any_unit_and_a_deviation_by
     for highest, lowest in ((179, 11), (180, 11.1)):
         record = edited(DATED, {"stability.0.flow_m3h": highest, "stability.1.flow_m3h": lowest})
         assert findings(record, "deviation") == {("stability-short-of-range", "stability")}
+
+
+@pytest.mark.parametrize(
+    ("path", "value", "code"),
+    [
+        ("master_meters.1.points.2.flow_m3h", 6, "flow-out-of-order"),
+        (K_FACTORS, [981.4, 981.5, 981.6] * 2, "k-factor-apart"),
+        ("components_percent.temperature", 0.2, "component-out-of-proportion"),
+        ("components_percent.temperature", 0.00002, "component-out-of-proportion"),
+    ],
+)
+def test_figures_that_do_not_fit_together_are_a_doubt(path, value, code):
+    assert (code, path) in findings(edited(DATED, {path: value}), "note")
+
+
+def test_points_in_any_order_raise_no_doubt():
+    points = DATED["master_meters"][1]["points"]
+    for order in (points[::-1], [*points[1:], points[0]], points[::2] + points[1::2]):
+        assert not findings(edited(DATED, {"master_meters.1.points": order}))
