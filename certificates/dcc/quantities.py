@@ -1,5 +1,6 @@
 """The range and the uncertainty that a supplier's DCC states."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -13,6 +14,22 @@ from certificates.dcc.elements import Element
 from certificates.dcc.parsing import DccError, find_all, is_a, text_at
 
 _AS_FOUND = ("beforeAdjustment", "beforeRepair")
+_AS_LEFT = ("afterAdjustment", "afterRepair")
+_RESULTS = ("basic_measurementError", "basic_measuredValue", "basic_referenceValue")
+_CALLED_BEFORE = re.compile(
+    r"before.?(adjust|repair)|as.?found|vor (der )?(justage|justierung|reparatur|abgleich)"
+    r"|(调整|调修|修理|维修)前(?!后)",
+    re.IGNORECASE,
+)
+_CALLED_AFTER = re.compile(r"after|as.?left|\bnach\b|(调整|调修|修理|维修)后", re.IGNORECASE)
+# D-SI 2.1 and, with DCC 3.3, D-SI 2.2. A standard uncertainty has no coverage factor.
+_UNIVARIATE = "measurementUncertaintyUnivariate"
+_EXPANDED = (("expandedUnc", "uncertainty"), (_UNIVARIATE, "expandedMU", "valueExpandedMU"))
+_STANDARD = (
+    ("coverageInterval", "standardUnc"),
+    (_UNIVARIATE, "coverageIntervalMU", "valueStandardMU"),
+    (_UNIVARIATE, "standardMU", "valueStandardMU"),
+)
 
 
 @dataclass(frozen=True)
@@ -28,16 +45,39 @@ def final_quantities(root: Element) -> list[Element]:
     """The quantities of the results, without those found before an adjustment or a repair."""
 
     def below(parent: Element, *paths: str) -> Iterator[Element]:
-        for child in chain.from_iterable(find_all(parent, path) for path in paths):
-            status = find_all(child, "influenceConditions/influenceCondition/status")
-            if any((each.text or "").strip() in _AS_FOUND for each in status):
+        children = [each for path in paths for each in find_all(parent, path)]
+        has_as_left = any(_conditions(each, _AS_LEFT) for each in children)
+        for child in children:
+            if _is_as_found(child, has_as_left):
                 continue
             if child.tag.endswith("}quantity"):
                 yield child
             else:
-                yield from below(child, "results/result/data/*", "list", "quantity")
+                yield from below(child, "results/result", "data/*", "list", "quantity")
 
     return list(below(root, "measurementResults/measurementResult"))
+
+
+def _conditions(holder: Element, statuses: tuple[str, ...]) -> list[Element]:
+    conditions = find_all(holder, "influenceConditions/influenceCondition")
+    return [each for each in conditions if text_at(each, "status") in statuses]
+
+
+def _is_as_found(holder: Element, has_as_left: bool) -> bool:
+    """A condition "before" marks its holder's results, unless it holds the earlier ones itself.
+
+    `has_as_left` is whether the holder, or another beside it, is marked as after.
+    """
+    names = [each.text or "" for each in find_all(holder, "name/content")]
+    called = " ".join([holder.get("refType") or "", *names])
+    if _CALLED_BEFORE.search(called) and not _CALLED_AFTER.search(called):
+        return True
+    is_outranked = has_as_left and not _conditions(holder, _AS_LEFT)
+    return any(
+        is_outranked
+        or not any(is_a(each, ref) for each in find_all(before, ".//quantity") for ref in _RESULTS)
+        for before in _conditions(holder, _AS_FOUND)
+    )
 
 
 def stated_range(root: Element, results: list[Element]) -> tuple[str, str, str] | None:
@@ -125,12 +165,11 @@ def _figures(real: Element) -> Figures:
     def numbers(*names: str) -> list[str]:
         return _numbers(text_at(real, "/".join(f"si:{name}{suffix}" for name in names)))
 
-    expanded, factors = (
-        numbers("expandedUnc", "uncertainty"),
-        numbers("expandedUnc", "coverageFactor"),
+    stated = chain(
+        ((numbers(*path), numbers(*path[:-1], "coverageFactor")) for path in _EXPANDED),
+        ((numbers(*path), ["1"]) for path in _STANDARD),
     )
-    if not expanded:
-        expanded, factors = numbers("coverageInterval", "standardUnc"), ["1"]
+    expanded, factors = next((each for each in stated if each[0]), ([], []))
     if len(factors) == 1:
         factors *= len(expanded)
     elif len(expanded) == 1 and factors:

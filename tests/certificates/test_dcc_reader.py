@@ -189,3 +189,57 @@ def test_every_unit_that_d_si_can_write_reads_back():
     written = {unit: to_dsi(unit) for unit in UNITS if to_dsi(unit)}
     assert {"Nm³/h", "t/h", "μm", "kΩ", "1/L"} <= set(written)
     assert [from_dsi(dsi, label=unit) for unit, dsi in written.items()] == list(written)
+
+
+@pytest.mark.parametrize("name", ["dcc-adjusted.xml", "dcc-3.3.xml"])
+def test_the_final_uncertainty_is_read_from_either_schema(name):
+    found = read_dcc((Path(__file__).parents[1] / "data" / "registers" / name).read_bytes())
+    assert (found.accuracy, found.unit) == ({"expanded": "0.004", "k": "2"}, "kPa")
+
+
+@pytest.mark.parametrize(
+    ("form", "accuracy"),
+    [
+        ("expandedMU", {"expanded": "0.4", "k": "3"}),
+        ("standardMU", {"expanded": "0.1", "k": "1"}),
+        ("coverageIntervalMU", {"expanded": "0.1", "k": "1"}),
+    ],
+)
+def test_each_uncertainty_of_schema_3_3_is_read(form, accuracy):
+    inner = "<si:valueStandardMU>0.1</si:valueStandardMU>"
+    if form == "expandedMU":
+        inner = "<si:valueExpandedMU>0.4</si:valueExpandedMU>"
+        inner += "<si:coverageFactor>3</si:coverageFactor>"
+    holder = "si:measurementUncertaintyUnivariate"
+    found = read(
+        r"<quantity><si:real><si:value>1</si:value><si:unit>\pascal</si:unit>"
+        f"<{holder}><si:{form}>{inner}</si:{form}></{holder}></si:real></quantity>"
+    )
+    assert found.accuracy == accuracy
+
+
+def marked(status, data=""):
+    condition = f"<status>{status}</status><data>{data}</data>"
+    condition = f"<influenceCondition>{condition}</influenceCondition>"
+    return f"<influenceConditions>{condition}</influenceConditions>"
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        (marked("beforeRepair"), ""),
+        (marked("beforeAdjustment", listed("temperature", "293", r"\kelvin")), ""),
+        (
+            marked("beforeAdjustment", listed("measurementError", "9", r"\pascal")),
+            marked("afterAdjustment"),
+        ),
+        ("<name><content>As found</content></name>", ""),
+        ("<name><content>调整前</content></name>", "<name><content>调整后</content></name>"),
+    ],
+)
+def test_the_uncertainty_before_an_adjustment_is_never_taken(before, after):
+    earlier, final = (
+        f"<list>{mark}{listed('measurementError', '1', unit, expanded)}</list>"
+        for mark, unit, expanded in ((before, r"\pascal", "50"), (after, r"\pascal", "4"))
+    )
+    assert read(earlier, final).accuracy == {"expanded": "4", "k": "2"}

@@ -13,7 +13,11 @@ from lims.core.access import Permission
 from lims.imports.registers.columns import column
 from lims.imports.registers.plan import Item, Plan, plain, take
 
-CLIENT_HEADINGS = "客户,客户名称,单位名称,委托单位,委托方,送检单位,使用单位,Client,Customer,Company"
+CLIENT_HEADINGS = (
+    "客户,客户名称,客户单位,单位名称,企业名称,公司名称,用户名称,委托单位,委托单位名称,委托方,"
+    "委托方名称,送检单位,送检单位名称,送校单位,受检单位,被检单位,使用单位,所属单位,"
+    "Client,Customer,Company"
+)
 
 
 class ClientIndex:
@@ -49,12 +53,21 @@ class ClientPlan(Plan):
         return [
             column(Client, "name", f"名称,Client name,{CLIENT_HEADINGS}", required=True),
             column(Client, "name_en", "英文名称,English name"),
-            column(Client, "address", "地址,客户地址,单位地址,通讯地址"),
+            column(
+                Client,
+                "address",
+                "地址,客户地址,单位地址,通讯地址,通信地址,联系地址,详细地址,委托方地址",
+            ),
             column(Client, "address_en", "英文地址,English address"),
             column(Client, "external_id", "客户编号,客户编码,客户代码,Client code,Customer ID"),
             Field("contact_name", Text("Contact", "联系人"), last_resort=["Contact person"]),
             column(Contact, "email", "邮箱,电子邮箱,电子邮件", key="contact_email"),
-            column(Contact, "phone", "电话,联系电话,手机,Phone,Tel", key="contact_phone"),
+            column(
+                Contact,
+                "phone",
+                "电话,联系电话,电话号码,手机,手机号,手机号码,Phone,Tel",
+                key="contact_phone",
+            ),
             column(Client, "language", "语言,Language"),
             column(Client, "wants_reminders"),
             column(Client, "notes", "备注,Remarks"),
@@ -77,6 +90,7 @@ class ClientPlan(Plan):
             if client.pk:
                 del values["name"]
         item = self.put(identity, Item(client, save_client, row), values)
+        self.earlier_row(row, item)
         if person:
             name = plain(person.get("name", ""))
             contact = self.contacts.get((client.pk, name)) or Contact()

@@ -4,17 +4,30 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from calibration.core.text import Text
 from calibration.tables import Field
 from calibration.tables.registers import Entry
 from lims.clients.services import save_client
 from lims.core.access import Permission
 from lims.imports.registers.clients import CLIENT_HEADINGS, ClientIndex
 from lims.imports.registers.columns import column, equipment_columns
+from lims.imports.registers.intervals import heed_due_date, read_intervals
 from lims.imports.registers.plan import Item, Plan, plain
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument
 
 _MAKE = ("manufacturer", "model")
+_INTERVALS = (
+    "*周期,*间隔,复校间隔,复校时间间隔,复校周期,确认间隔,周期,Interval,Calibration interval"
+)
+_LAST_DATES = (
+    "*日期,*时间,上次*日期,上次*时间,最近*日期,本次*日期,Last calibrated,Last calibration,"
+    "Calibration date"
+)
+_DUE_DATES = (
+    "有效期至,有效日期,有效期,证书有效期,到期日,到期日期,下次*日期,下次*时间,Due date,Valid until,"
+    "Next calibration"
+)
 
 
 class InstrumentPlan(Plan):
@@ -26,21 +39,19 @@ class InstrumentPlan(Plan):
     def columns() -> list[Field]:
         return [
             column(Instrument, "client", CLIENT_HEADINGS, required=True),
-            *equipment_columns(Instrument, "器具名称,仪器名称,仪表名称,计量器具名称,Instrument"),
-            column(Instrument, "procedure", "校准方法,Method"),
-            column(Instrument, "location", "安装地点,安装位置,使用地点,Location"),
-            column(Instrument, "interval_months", "校准周期,检定周期,复校间隔,周期,Interval"),
-            column(
-                Instrument,
-                "earlier_calibration_on",
-                "上次校准日期,上次检定日期,校准日期,检定日期,Last calibrated,Last calibration",
-            ),
+            *equipment_columns(Instrument, "仪表名称,计量器具名称,样品名称,Instrument"),
+            column(Instrument, "procedure", "*方法,Method"),
+            column(Instrument, "location", "安装地点,安装位置,使用地点,使用位置,存放地点,Location"),
+            column(Instrument, "interval_months", _INTERVALS, kind="text", is_worded=True),
+            column(Instrument, "earlier_calibration_on", _LAST_DATES, by_month=True),
+            column(Instrument, "due_on", _DUE_DATES, by_month=True),
             column(Instrument, "is_retired"),
             column(Instrument, "external_id"),
             column(Instrument, "notes", "备注,Remarks"),
         ]
 
     def prepare(self, entries: Sequence[Entry]) -> None:
+        self.intervals = read_intervals(self, entries)
         self.clients = ClientIndex([each.values["client"] for each in entries])
         stored = Instrument.objects.defer("setup")
         self.by_id = self.with_external_ids(stored, entries)
@@ -67,7 +78,29 @@ class InstrumentPlan(Plan):
         if not instrument.pk and self.options.procedure:
             values.setdefault("procedure", self.options.procedure)
         identity = (plain(name), values["serial"], *(values.get(key, "") for key in _MAKE))
-        self.put(identity, Item(instrument, save_instrument, row, ("client", owner)), values)
+        values.pop("interval_months", None)
+        due = values.pop("due_on", None)
+        if row in self.intervals:
+            values["interval_months"] = self.intervals[row]
+        if due and due != instrument.due_on:
+            heed_due_date(self, row, instrument, values, due)
+        item = self.put(identity, Item(instrument, save_instrument, row, ("client", owner)), values)
+        if first := self.earlier_row(row, item):
+            self._check_alike(row, first)
+
+    def _check_alike(self, row: int, first: int) -> None:
+        """A column that is left out, such as an asset number, may tell two meters apart."""
+        header = self.register.header
+        for each in header.columns:
+            cells = [header.sheet.rows[number].get(each.index) for number in (row, first)]
+            if each.match is None and len({cell.text for cell in cells if cell}) > 1:
+                text = Text(
+                    "Row {row} has this serial number too, but another “{heading}”. Give each "
+                    "meter its own number or, if they are one meter, skip that column.",
+                    "第 {row} 行的出厂编号与此相同，但“{heading}”不同。"
+                    "请为每台器具填写各自的编号；如确为同一台，请跳过该列。",
+                )
+                self.refuse(row, "serial", text.format(row=first, heading=each.heading[:60]))
 
     def _stored(self, row: int, namesakes: list[Instrument], values: dict[str, Any]) -> Instrument:
         """Two makers may use one serial number. Where either side names none, any fits."""

@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calibration.core.text import Text
+from calibration.core.text import Text, join
 from calibration.tables import Field, read_register
 from calibration.tables.places import Place
 from calibration.tables.registers import Entry
@@ -27,7 +27,6 @@ MOST_ENTRIES = 5000
 _TYPES: dict[str, Callable[[str], Any]] = {
     "boolean": "true".__eq__,
     "date": datetime.date.fromisoformat,
-    "integer": lambda digits: int(float(digits)),
 }
 
 
@@ -81,6 +80,7 @@ class Plan:
         self.register = read_register(list(self.fields.values()), sheets, options.columns)
         self.items: dict[Hashable, Item] = {}
         self._external_ids: dict[str, Item] = {}
+        self._row_of: dict[Item, int] = {}
         entries = self.register.entries
         if len(entries) > most:
             text = Text(
@@ -99,6 +99,9 @@ class Plan:
             self.add(entry.row, {key: self._typed(key, text) for key, text in entry.values.items()})
         for item in self.items.values():
             self._validate(item)
+
+    def heading(self, key: str) -> str:
+        return self.register.place(0, key).heading
 
     def has_column(self, key: str) -> bool:
         return bool(self.register.place(0, key).column)
@@ -121,13 +124,28 @@ class Plan:
                 self.refuse(item.row, item.prefix + name, message % {"row": known.row})
         return known
 
-    def refuse(self, row: int, key: str, message: Message) -> None:
-        place, text = self.register.place(row, key), str(message)
+    def earlier_row(self, row: int, item: Item) -> int | None:
+        """The row that gave `item` before this one did. Rows are never merged unsaid."""
+        if (first := self._row_of.setdefault(item, row)) == row:
+            return None
+        text = Text(
+            "This is the same entry as row {row}, and the two are taken together.",
+            "该行与第 {row} 行是同一条目，已合并处理。",
+        )
+        self.note(row, "", text.format(row=first))
+        return first
+
+    def note(self, row: int, key: str, text: Text) -> None:
+        self.register.note("entry", self.register.place(row, key), text, key)
+
+    def refuse(self, row: int, key: str, message: Message | Text) -> None:
+        place = self.register.place(row, key)
+        text = message if isinstance(message, Text) else Text(str(message), str(message))
         if key in self.fields and not place.column:
             label = self.fields[key].label
-            self.register.error("entry", place, Text(f"{label.en}: {text}", f"{label.zh}：{text}"))
+            self.register.error("entry", place, join([label, text], ": ", "："))
         elif not place.column or place not in self.register.faulty:
-            self.register.error("entry", place, Text(text, text), key)
+            self.register.error("entry", place, text, key)
 
     def carry_out(self, actor: User) -> None:
         """Inside `writing()`. What a service refuses becomes an error of its row."""

@@ -122,7 +122,6 @@ def test_an_erp_id_lets_a_file_rename_a_client(client):
             "Row 2, column A “委托单位”: There is no",
         ),
         ("instruments", INSTRUMENTS.replace("2025", "2125"), "This is in the future"),
-        ("instruments", INSTRUMENTS.replace("（月）", "（年）"), "校准周期（年）"),
         (
             "instruments",
             "Client,Name,Serial number\n甲公司（虚构）,均速管,000123",
