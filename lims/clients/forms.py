@@ -1,3 +1,5 @@
+from typing import Any
+
 from django import forms
 
 from lims.clients.models import Client, Contact
@@ -15,7 +17,13 @@ class ClientForm(forms.ModelForm):
             "external_id",
             "wants_reminders",
             "notes",
+            "is_retired",
         ]
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        if self.instance.pk is None:
+            del self.fields["is_retired"]
 
 
 class ContactForm(forms.ModelForm):

@@ -1,16 +1,22 @@
 from collections.abc import Iterable
+from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
+from lims.clients.names import name_key
 from lims.core.language import bilingual, local
-from lims.core.models import Registered
+from lims.core.mergeable import Mergeable
 
 
-class Client(Registered):
+class Client(Mergeable):
     name = models.CharField(_("Name"), max_length=200, unique=True)
+    # Not unique: twins from before they were refused must stay until someone merges them.
+    name_key = models.TextField(editable=False, blank=True, db_index=True)
     name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
     address = models.CharField(_("Address"), max_length=300, blank=True)
     address_en = models.CharField(_("Address in English"), max_length=300, blank=True)
@@ -19,15 +25,35 @@ class Client(Registered):
     )
     wants_reminders = models.BooleanField(_("Send recalibration reminders"), default=True)
     notes = models.TextField(_("Notes"), max_length=2000, blank=True)
+    is_retired = models.BooleanField(
+        pgettext_lazy("client", "Retired"),
+        default=False,
+        help_text=_("It gets no reminders and no new work. Its portal accounts stay open."),
+    )
 
-    class Meta(Registered.Meta):
+    class Meta(Mergeable.Meta):
         verbose_name = _("Client")
 
     def __str__(self) -> str:
         return local(bilingual(self.name, self.name_en))
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.name_key = name_key(self.name)
+        super().save(*args, **kwargs)
+
     def get_absolute_url(self) -> str:
         return reverse("clients:detail", args=[self.pk])
+
+    def clean(self) -> None:
+        super().clean()
+        if name_key(self.name) != self.name_key and (twin := self.twins().first()):
+            message = _("This client is already registered, as “%(name)s”.")
+            raise ValidationError({"name": message % {"name": twin.survivor.name}})
+
+    def twins(self) -> models.QuerySet["Client"]:
+        """Others of the same name, but for those that are merged into this one."""
+        alike = Client.objects.filter(name_key=name_key(self.name)).order_by("pk")
+        return alike.exclude(pk=self.pk).exclude(merged_into=self.pk) if self.pk else alike
 
     def search_words(self) -> Iterable[str]:
         return self.name, self.name_en, self.external_id

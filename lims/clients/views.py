@@ -1,11 +1,12 @@
 from functools import partial
 
 from django.conf import settings
+from django.db.models import Count, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
-from django.utils.translation import get_language
+from django.utils.translation import get_language, pgettext
 from django.utils.translation import gettext as _
 
 from lims.clients import services
@@ -14,20 +15,41 @@ from lims.clients.models import Client, Contact
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, picker_options
 from lims.core.lists import Button, Column, Filter, Listing, own_page
+from lims.core.merge_pages import lead_to_survivor, merge_page, undoing_page
+
+_COMPARED = ("name", "name_en", "address", "external_id", "wants_reminders", "notes")
+
+
+def _by_state(rows: QuerySet[Client], state: str) -> QuerySet[Client]:
+    if state != "twins":
+        return rows.filter(is_retired=state == "retired")
+    names = Client.objects.filter(merged_into=None).values("name_key").annotate(count=Count("pk"))
+    return rows.filter(name_key__in=names.filter(count__gt=1).values("name_key"))
 
 
 @allow(Permission.VIEW)
 def client_list(request: Request) -> HttpResponseBase:
+    rows = Client.objects.filter(merged_into=None)
+    states = [
+        ("current", _("In use")),
+        ("retired", pgettext("client", "Retired")),
+        ("twins", _("Registered twice")),
+    ]
     return Listing(
         title=_("Clients"),
-        rows=Client.objects.all(),
+        rows=rows,
         columns=[
             Column(_("Name"), "name", sort="name", link=own_page),
             Column(_("Name in English"), "name_en"),
             Column(_("Address"), "address"),
             Column(_("ERP id"), "external_id"),
         ],
-        filters=[Filter("language", _("Language of e-mails"), "language", settings.LANGUAGES)],
+        filters=[
+            Filter("language", _("Language of e-mails"), "language", settings.LANGUAGES),
+            Filter("state", _("State"), _by_state, states),
+        ],
+        template="clients/list.html",
+        context={"has_twins": _by_state(rows, "twins").exists()},
         empty=_("No clients yet. Add one, or import your register."),
         buttons=[Button(_("Add a client"), reverse("clients:add"))],
     ).respond(request)
@@ -35,14 +57,17 @@ def client_list(request: Request) -> HttpResponseBase:
 
 @allow(Permission.VIEW)
 def options(request: Request) -> HttpResponse:
-    return picker_options(request, Client.objects.all())
+    return picker_options(request, Client.objects.filter(is_retired=False))
 
 
 @allow(Permission.VIEW)
 def detail(request: Request, pk: int) -> HttpResponse:
     client = get_object_or_404(Client, pk=pk)
+    if client.merged_into:
+        return lead_to_survivor(request, client)
+    twins = client.twins().filter(merged_into=None)
     contacts = client.contacts.select_related("user").order_by("-is_active", "pk")
-    context = {"title": client, "client": client, "contacts": contacts}
+    context = {"title": client, "client": client, "contacts": contacts, "twins": twins}
     return render(request, "clients/detail.html", context)
 
 
@@ -56,6 +81,16 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         title=_("Edit %(name)s") % {"name": client} if pk else _("Add a client"),
         back=client.get_absolute_url() if pk else reverse("clients:list"),
     )
+
+
+@allow(Permission.EDIT)
+def merge(request: Request, pk: int) -> HttpResponse:
+    return merge_page(request, get_object_or_404(Client, pk=pk), "clients:options", _COMPARED)
+
+
+@allow(Permission.EDIT)
+def undo_merge(request: Request, pk: int) -> HttpResponse:
+    return undoing_page(request, get_object_or_404(Client, pk=pk))
 
 
 @allow(Permission.EDIT)

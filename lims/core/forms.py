@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.core.errors import Message, NotPermitted, Refusal
 from lims.core.locking import writing
+from lims.core.mergeable import Mergeable
 from lims.core.saving import current
 from lims.core.search import search
 from lims.core.stale import OPENED_WITH, catch_up, fingerprints
@@ -86,6 +87,8 @@ class Picker(forms.Select):
         all_choices: Any = self.choices
         rows = all_choices.queryset
         chosen = list(rows.filter(pk=value)) if str(value).isdecimal() else []
+        if issubclass(rows.model, Mergeable):
+            rows = rows.filter(is_retired=False)
         offered = dict.fromkeys([*chosen, *rows.order_by("-pk")[:_OPTIONS_SHOWN]])
         self.choices = [("", _NOTHING), *((row.pk, str(row)) for row in offered)]
         context = super().get_context(name, value, attrs)
@@ -108,6 +111,16 @@ class RowsField(forms.ModelMultipleChoiceField):
 
 class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
+
+
+def yes_or_no(label: Message, yes: Message = "", no: Message = "") -> forms.Field:
+    """A question that, unlike a checkbox, cannot be answered by overlooking it."""
+    return forms.TypedChoiceField(
+        label=label,
+        choices=[("yes", yes or _("Yes")), ("no", no or _("No"))],
+        coerce="yes".__eq__,
+        widget=forms.RadioSelect,
+    )
 
 
 def bind(

@@ -47,7 +47,7 @@ def save_entry(actor: "User | None", entry: M, values: Mapping[str, Any]) -> M:
             entry.save()
             (CREATED if is_new else CHANGED).record(actor, entry, changes=changes)
         if isinstance(entry, Registered) and not is_new and entry.search_text != words:
-            _refresh_dependants(entry)
+            refresh_dependants(entry)
     return entry
 
 
@@ -64,7 +64,7 @@ def _audited(value: Any) -> Any:
     return value if isinstance(value, bool | int | list | dict | None) else str(value)
 
 
-def _refresh_dependants(entry: Registered) -> None:
+def refresh_dependants(entry: Registered) -> None:
     for dependants in entry.search_dependants():
         rows = dependants.iterator(chunk_size=500)
         while batch := list(islice(rows, 500)):

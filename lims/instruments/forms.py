@@ -1,8 +1,10 @@
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext_lazy as _
 
-from lims.core.forms import Picker
+from lims.clients.models import Client
+from lims.core.forms import Picker, ReasonForm, yes_or_no
 from lims.instruments.models import Instrument
 
 
@@ -30,3 +32,23 @@ class InstrumentForm(forms.ModelForm):
         super().__init__(**options)
         if self.instance.pk is None:
             self.fields.pop("is_retired", None)
+        else:
+            del self.fields["client"]
+
+
+class OwnerForm(ReasonForm):
+    is_correction = yes_or_no(
+        _("What happened?"),
+        _("A mistake: it was registered under the wrong client"),
+        _("A transfer: it was sold or handed over"),
+    )
+    client = forms.ModelChoiceField(
+        Client.objects.all(), label=_("It belongs to"), widget=Picker("clients:options")
+    )
+    location = forms.CharField(
+        label=_("Now installed at"),
+        max_length=200,
+        required=False,
+        help_text=_("A transfer erases the former owner's site."),
+    )
+    field_order = ["is_correction", "client", "location"]

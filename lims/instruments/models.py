@@ -1,3 +1,4 @@
+import copy
 import datetime
 from collections.abc import Iterable
 from typing import Any
@@ -13,11 +14,15 @@ from django.utils.translation import gettext_lazy as _
 from calibration.registry import get_procedure
 from lims.clients.models import Client
 from lims.core.language import bilingual, local
-from lims.core.models import AppendOnly, Registered
+from lims.core.mergeable import Mergeable
+from lims.core.models import AppendOnly
 from lims.core.procedures import procedure_choices
 
+# What a document says of an instrument.
+IDENTITY = ("name", "name_en", "manufacturer", "model", "serial")
 
-class Instrument(Registered):
+
+class Instrument(Mergeable):
     client = models.ForeignKey(
         Client, models.PROTECT, related_name="instruments", verbose_name=_("Client")
     )
@@ -52,12 +57,13 @@ class Instrument(Registered):
     certified_until = models.DateField(_("Valid until"), null=True, blank=True, editable=False)
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False)
 
-    class Meta(Registered.Meta):
+    class Meta(Mergeable.Meta):
         verbose_name = _("Instrument")
         constraints = [
-            *Registered.Meta.constraints,
+            *Mergeable.Meta.constraints,
             models.UniqueConstraint(
                 fields=["client", "serial", "manufacturer", "model"],
+                condition=models.Q(merged_into=None),
                 name="instrument_once_per_client",
                 violation_error_message=_("This client already has that instrument."),
             ),
@@ -75,12 +81,25 @@ class Instrument(Registered):
         return reverse("instruments:detail", args=[self.pk])
 
     def clean(self) -> None:
+        super().clean()
         if self.earlier_calibration_on and self.earlier_calibration_on > timezone.localdate():
             raise ValidationError({"earlier_calibration_on": _("This is in the future.")})
 
     def search_words(self) -> Iterable[str]:
         own = self.serial, self.name, self.name_en, self.model, self.manufacturer, self.location
         return *own, self.external_id, self.client.name, self.client.name_en
+
+    def as_known_to(self, client_id: int) -> "Instrument":
+        """Itself, or for a former owner a copy, not to be saved, with the names of their time."""
+        if client_id == self.client_id:
+            return self
+        then = self.former_owners.filter(client=client_id).order_by("pk").last()
+        if then is None:
+            return self
+        known = copy.copy(self)
+        for name in IDENTITY:
+            setattr(known, name, getattr(then, name))
+        return known
 
     @property
     def local_name(self) -> str:
@@ -108,6 +127,22 @@ class Instrument(Registered):
             self.certified_until if last == self.certified_on else None,
         ]
         return min(filter(None, limits), default=None)
+
+
+class FormerOwner(models.Model):
+    """A client who gave the instrument up, and what it was called until then."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="former_owners")
+    client = models.ForeignKey(Client, models.PROTECT, related_name="+")
+    until = models.DateTimeField(default=timezone.now)
+    name = models.CharField(max_length=200)
+    name_en = models.CharField(max_length=200, blank=True)
+    manufacturer = models.CharField(max_length=200, blank=True)
+    model = models.CharField(max_length=100, blank=True)
+    serial = models.CharField(max_length=100)
+
+    def __str__(self) -> str:
+        return f"{self.client_id} {self.serial}"
 
 
 class SetupChange(AppendOnly):

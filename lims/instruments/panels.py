@@ -7,4 +7,5 @@ from lims.core.slots import panel
 
 @panel("client", "instruments/of_client.html", order=10)
 def instruments_of_client(request: Request, client: Client) -> dict[str, Any]:
-    return {"client": client, "instruments": client.instruments.order_by("-pk")[:15]}
+    instruments = client.instruments.filter(merged_into=None).order_by("-pk")[:15]
+    return {"client": client, "instruments": instruments}

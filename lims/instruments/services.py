@@ -2,19 +2,88 @@ import datetime
 from collections.abc import Mapping
 from typing import Any
 
+from django.utils.translation import gettext_lazy as _
+
 from calibration.core.paths import differences
 from calibration.core.procedure import Draft, Procedure
 from calibration.drafts import kept_fields
 from lims.accounts.models import User
+from lims.audit.log import Action
+from lims.clients.models import Client
+from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
+from lims.core.errors import Invalid, require_reason
+from lims.core.events import owner_changed
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
-from lims.instruments.models import Instrument, SetupChange
+from lims.core.saving import current, refresh_dependants, save_entry
+from lims.instruments.models import IDENTITY, FormerOwner, Instrument, SetupChange
+
+TRANSFERRED = Action("instrument.transferred", _("Transferred to"))
+OWNER_CORRECTED = Action("instrument.owner_corrected", _("Owner corrected to"))
 
 
 def save_instrument(actor: User, instrument: Instrument, values: Mapping[str, Any]) -> Instrument:
+    """Another client among `values` is a transfer, which takes no job or document with it."""
     require(actor, Permission.EDIT)
-    return save_entry(actor, instrument, values)
+    return _save(actor, instrument, values)
+
+
+def change_owner(
+    actor: User,
+    instrument: Instrument,
+    client: Client,
+    reason: str,
+    *,
+    is_correction: bool,
+    location: str = "",
+) -> Instrument:
+    """A correction says that it never was its present owner's, so that its work follows it."""
+    require(actor, Permission.EDIT)
+    require_reason(reason)
+    with writing():
+        instrument = current(instrument)
+        if instrument.client_id == client.pk:
+            raise Invalid(_("This client owns it already."), field="client")
+        if twin := twin_at(client, instrument):
+            message = _("This client already has %(name)s. If they are one, merge them.")
+            raise Invalid(message % {"name": twin}, field="client")
+        # The former owner's site is not for the new one to read.
+        place = {"location": location} if location or not is_correction else {}
+        return _save(actor, instrument, {"client": client, **place}, reason, is_correction)
+
+
+def twin_at(client: Client, instrument: Instrument) -> Instrument | None:
+    same = {name: getattr(instrument, name) for name in ("serial", "manufacturer", "model")}
+    return client.instruments.filter(merged_into=None, **same).first()
+
+
+def note_former_owner(instrument: Instrument, as_it_was: Instrument) -> None:
+    names = {name: getattr(as_it_was, name) for name in IDENTITY}
+    FormerOwner.objects.create(instrument=instrument, client_id=as_it_was.client_id, **names)
+    refresh_dependants(instrument)
+
+
+def _save(
+    actor: User,
+    instrument: Instrument,
+    values: Mapping[str, Any],
+    reason: str = "",
+    is_correction: bool = False,
+) -> Instrument:
+    with writing():
+        before = None if instrument._state.adding else current(instrument)
+        instrument = save_entry(actor, instrument, values)
+        if before and before.client_id == instrument.client_id:
+            return instrument
+        refuse_if_retired(instrument.client)
+        if before:
+            if not is_correction:
+                note_former_owner(instrument, before)
+            action = OWNER_CORRECTED if is_correction else TRANSFERRED
+            action.record(actor, instrument, name=instrument.client.name, reason=reason)
+            facts = {"previous": before.client, "is_correction": is_correction, "reason": reason}
+            owner_changed.send(Instrument, instrument=instrument, actor=actor, **facts)
+    return instrument
 
 
 def keep_setup(

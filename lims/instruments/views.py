@@ -2,7 +2,7 @@ from datetime import timedelta
 from functools import partial
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, render
@@ -15,10 +15,13 @@ from calibration.registry import get_procedure
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, picker_options
 from lims.core.lists import Button, Column, Filter, Listing, own_page
+from lims.core.merge_pages import lead_to_survivor, merge_page, undoing_page
 from lims.core.procedures import entered_value, procedure_choices
 from lims.instruments import services
-from lims.instruments.forms import InstrumentForm
-from lims.instruments.models import Instrument
+from lims.instruments.forms import InstrumentForm, OwnerForm
+from lims.instruments.models import IDENTITY, Instrument, SetupChange
+
+_COMPARED = ("client", "procedure", *IDENTITY, "location", "interval_months", "external_id")
 
 
 def _by_due(rows: QuerySet[Instrument], when: str) -> QuerySet[Instrument]:
@@ -36,7 +39,7 @@ def instrument_list(request: Request) -> HttpResponseBase:
     due = [("overdue", _("Overdue")), ("soon", _("Within 60 days")), ("retired", _("Retired"))]
     return Listing(
         title=_("Instruments"),
-        rows=Instrument.objects.select_related("client").defer("setup"),
+        rows=Instrument.objects.filter(merged_into=None).select_related("client").defer("setup"),
         columns=[
             Column(_("Serial number"), "serial", sort="serial", link=own_page),
             Column(_("Name"), "local_name"),
@@ -63,11 +66,14 @@ def options(request: Request) -> HttpResponse:
 @allow(Permission.VIEW)
 def detail(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument.objects.select_related("client"), pk=pk)
+    if instrument.merged_into:
+        return lead_to_survivor(request, instrument)
     root = get_procedure(instrument.procedure).outline
     order = {path: place for place, (path, _node) in enumerate(root.walk())}
     kept = sorted(leaves(instrument.setup), key=lambda leaf: order.get(_pattern(leaf[0]), 0))
     changes = []
-    for change in instrument.setup_changes.order_by("-pk")[:200]:
+    own = Q(instrument=instrument) | Q(instrument__in=instrument.duplicates.all())
+    for change in SetupChange.objects.filter(own).order_by("-pk")[:200]:
         then = get_procedure(change.procedure).outline
         old, new = (entered_value(then, change.path, each) for each in (change.old, change.new))
         changes.append((change, then.locate(change.path), old, new))
@@ -93,5 +99,32 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
         bind(request, InstrumentForm, instance=instrument, initial=initial),
         partial(services.save_instrument, request.user, instrument),
         title=_("Edit %(name)s") % {"name": instrument} if pk else _("Add an instrument"),
+        template="instruments/edit.html",
+        instrument=instrument if pk else None,
         back=instrument.get_absolute_url() if pk else reverse("instruments:list"),
     )
+
+
+@allow(Permission.EDIT)
+def change_owner(request: Request, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk)
+    return form_page(
+        request,
+        bind(request, OwnerForm),
+        lambda values: services.change_owner(request.user, instrument, **values),
+        title=f"{_('Change the owner')} · {instrument}",
+        template="instruments/owner.html",
+        instrument=instrument,
+        back=instrument.get_absolute_url(),
+    )
+
+
+@allow(Permission.EDIT)
+def merge(request: Request, pk: int) -> HttpResponse:
+    instrument = get_object_or_404(Instrument, pk=pk)
+    return merge_page(request, instrument, "instruments:options", _COMPARED)
+
+
+@allow(Permission.EDIT)
+def undo_merge(request: Request, pk: int) -> HttpResponse:
+    return undoing_page(request, get_object_or_404(Instrument, pk=pk))

@@ -29,6 +29,8 @@ _CLOSING = Text(
 
 def receipt_pdf(order: Order) -> bytes:
     items = list(order.items.for_lists())
+    for item in items:
+        item.instrument = item.instrument.as_known_to(order.client_id)
     blocks: list[Block] = [_terms(order), _instruments(items)]
     if returned := [item for item in items if item.returned_on]:
         blocks.append(_returns(returned))

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.clients.models import Client, Contact
-from lims.core.forms import Picker, RowsField
+from lims.core.forms import Picker, ReasonForm, RowsField, yes_or_no
 from lims.instruments.models import Instrument
 from lims.jobs.forms import calibrators
 from lims.orders.models import Order, OrderItem
@@ -116,6 +116,18 @@ class OrderForm(forms.ModelForm):
         order = self.instance
         contacts = active_contacts([order.client_id]) | Contact.objects.filter(pk=order.contact_id)
         self.fields["contact"].queryset = contacts  # type: ignore[attr-defined]
+
+
+class ClientCorrectionForm(ReasonForm):
+    client = forms.ModelChoiceField(
+        Client.objects.all(), label=_("The right client"), widget=Picker("clients:options")
+    )
+    with_instruments = yes_or_no(
+        _("Whose are the instruments?"),
+        _("That client's too: correct their owner"),
+        _("Their owner is right as it is"),
+    )
+    field_order = ["client", "with_instruments"]
 
 
 class NewInstrumentForm(forms.ModelForm):

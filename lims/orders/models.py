@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
-from django.db.models import Case, Count, Exists, OuterRef, Q, Subquery, Value, When
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, Subquery, Value, When
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -147,3 +147,22 @@ class OrderItem(models.Model):
     @property
     def current_job(self) -> Job:
         return self.amendment or self.job
+
+
+class CorrectionQuerySet(models.QuerySet["ClientCorrection"]):
+    def standing(self) -> "CorrectionQuerySet":
+        """Not those whose two clients have since been merged."""
+        return self.exclude(client=F("job__client"))
+
+
+class ClientCorrection(models.Model):
+    """The right client of a job that was signed for a wrong one, and so cannot simply change."""
+
+    job = models.OneToOneField(Job, models.PROTECT, related_name="client_correction")
+    client = models.ForeignKey(Client, models.PROTECT, related_name="+")
+    reason = models.TextField()
+
+    objects = CorrectionQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.job_id} {self.client_id}"

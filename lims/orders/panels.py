@@ -1,10 +1,13 @@
 from typing import Any
 
+from django.db.models import Q
+
 from lims.clients.models import Client
 from lims.core.access import Request
 from lims.core.slots import panel
 from lims.instruments.models import Instrument
-from lims.jobs.models import Job
+from lims.jobs.models import Job, State
+from lims.orders import corrections
 from lims.orders.models import Order, OrderItem
 
 
@@ -35,3 +38,22 @@ def last_order_of_instrument(request: Request, instrument: Instrument) -> dict[s
 def order_of_job(request: Request, job: Job) -> dict[str, Any] | None:
     item = OrderItem.objects.of_job(job).select_related("order").first()
     return {"item": item} if item else None
+
+
+@panel("correction_of_owner", "orders/fates.html")
+def fates_of_jobs(request: Request, instrument: Instrument) -> dict[str, Any]:
+    jobs = corrections.jobs_of_owner(instrument, instrument.client)
+    return {"fates": list(corrections.fates(jobs))}
+
+
+@panel("instrument", "orders/misdirected.html", order=1)
+def misdirected_of_instrument(request: Request, instrument: Instrument) -> dict[str, Any]:
+    return {"misdirected": corrections.misdirected(Q(job__instrument=instrument))}
+
+
+@panel("job_side", "orders/misdirected.html", order=1)
+def misdirected_job(request: Request, job: Job) -> dict[str, Any] | None:
+    """An open job's next step says so already."""
+    if job.state != State.ISSUED:
+        return None
+    return {"misdirected": corrections.misdirected(Q(job=job))}

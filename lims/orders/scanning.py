@@ -37,4 +37,5 @@ def scanned(request: HttpRequest, text: str) -> Instrument | Order | Certificate
     ours = urlsplit(settings.PUBLIC_URL).netloc.lower(), request.get_host().lower()
     if address.netloc.lower() not in ours or route.view_name not in _ROWS_OF_ROUTE:
         return None
-    return _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()
+    found = _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()
+    return found.survivor if isinstance(found, Instrument) else found

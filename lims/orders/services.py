@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.clients.models import Client
+from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
@@ -77,6 +78,7 @@ def add_instruments(
     _refuse_unknown(values, *ITEM_FIELDS, "assignee", "received_on")
     with writing():
         order = current(order)
+        refuse_if_retired(order.client)
         terms = {name: getattr(order, name) for name in TERMS}
         terms |= _among(values, "assignee", "received_on")
         if not order.received_on <= terms["received_on"] <= timezone.localdate():

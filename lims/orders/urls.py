@@ -11,6 +11,7 @@ urlpatterns = [
     path("add/instrument/", counter.new_instrument, name="new_instrument"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.edit, name="edit"),
+    path("<int:pk>/client/", views.correct_client, name="correct_client"),
     path("<int:pk>/more/", counter.receive_more, name="more"),
     path("<int:pk>/assign/", views.assign, name="assign"),
     path("<int:pk>/return/", views.give_back, name="return"),

@@ -17,7 +17,7 @@ from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.search import search
 from lims.instruments.models import Instrument
 from lims.jobs.models import OPEN_STATES, Job, State
-from lims.orders import documents, forms, services
+from lims.orders import corrections, documents, forms, services
 from lims.orders.models import Order, OrderItem, Stage
 
 
@@ -71,6 +71,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "items": items,
         "may_assign": any(item.current_job.is_open for item in items),
         "may_return": any(item.returned_on is None for item in items),
+        "misdirected": corrections.misdirected(Q(job__in=[item.current_job for item in items])),
         "on_other_terms": [job for item in items if _differs(job := item.current_job, order)],
     }
     return render(request, "orders/detail.html", context)
@@ -96,6 +97,29 @@ def edit(request: Request, pk: int) -> HttpResponse:
         partial(services.update_order, request.user, order),
         title=_("Edit %(name)s") % {"name": order},
         intro=_("Changed terms pass to the jobs that are not signed yet."),
+        back=order.get_absolute_url(),
+    )
+
+
+@allow(Permission.EDIT)
+def correct_client(request: Request, pk: int) -> HttpResponse:
+    order = _order(pk)
+    jobs = corrections.jobs_of_order(order)
+    others = [
+        job
+        for instrument in corrections.instruments_of(order)
+        for job in corrections.jobs_of_owner(instrument, order.client)
+        if job not in jobs
+    ]
+    return form_page(
+        request,
+        bind(request, forms.ClientCorrectionForm),
+        lambda values: corrections.correct_client(request.user, order, **values),
+        title=f"{_('Correct the client')} · {order}",
+        template="orders/correct_client.html",
+        order=order,
+        fates=list(corrections.fates(jobs)),
+        others=list(corrections.fates(others)),
         back=order.get_absolute_url(),
     )
 
@@ -182,6 +206,6 @@ def labels(request: Request, pk: int) -> HttpResponse:
 
 @allow(Permission.VIEW)
 def instrument_label(request: Request, pk: int) -> HttpResponse:
-    instrument = get_object_or_404(Instrument, pk=pk)
+    instrument = get_object_or_404(Instrument, pk=pk).survivor
     content = documents.instrument_label_pdf(instrument)
     return send_bytes(content, f"{instrument.serial}-label.pdf", PDF)

@@ -13,6 +13,7 @@ from calibration.tables.export import write_csv
 from lims.core.errors import Invalid, Refusal
 from lims.core.models import StoredFile
 from lims.issued.models import Certificate, CertificateQuerySet, Status
+from lims.portal.naming import instrument_on
 
 MOST_CERTIFICATES = 200
 MOST_MEGABYTES = 200
@@ -36,7 +37,7 @@ def content_of(certificate: Certificate, document: str) -> bytes:
         raise Refusal(message % {"number": certificate}) from error
 
 
-def archive_of(certificates: CertificateQuerySet) -> IO[bytes]:
+def archive_of(certificates: CertificateQuerySet, client_id: int) -> IO[bytes]:
     """A ZIP on disk, made whole before any of it is sent, with one document in memory at a time."""
     chosen = list(certificates.select_related("pdf", "dcc")[: MOST_CERTIFICATES + 1])
     _check_size(chosen)
@@ -46,7 +47,7 @@ def archive_of(certificates: CertificateQuerySet) -> IO[bytes]:
             for each in chosen:
                 for document in ENDINGS:
                     archive.writestr(file_name(each, document), content_of(each, document))
-            archive.writestr("index.csv", b"".join(write_csv(_index(chosen))))
+            archive.writestr("index.csv", b"".join(write_csv(_index(chosen, client_id))))
     except BaseException:
         file.close()
         raise
@@ -66,7 +67,7 @@ def _check_size(chosen: Sequence[Certificate]) -> None:
         raise Invalid(message % {"most": MOST_CERTIFICATES, "size": MOST_MEGABYTES})
 
 
-def _index(chosen: Sequence[Certificate]) -> Iterator[list[Any]]:
+def _index(chosen: Sequence[Certificate], client_id: int) -> Iterator[list[Any]]:
     yield [
         _("Certificate number"),
         _("Instrument"),
@@ -76,5 +77,6 @@ def _index(chosen: Sequence[Certificate]) -> Iterator[list[Any]]:
         "SHA-256",
     ]
     for each in chosen:
-        facts = [each.number, str(each.instrument), each.calibrated_on, str(each.status.label)]
+        instrument = str(instrument_on(each, client_id))
+        facts = [each.number, instrument, each.calibrated_on, str(each.status.label)]
         yield [*facts, file_name(each, "pdf"), each.pdf.sha256]

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from django.utils.translation import pgettext_lazy
 
 from lims.core.errors import Message
+from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.jobs.models import State
 from lims.orders.models import Order, OrderItem
+from lims.portal.naming import instrument_of
 from lims.portal.scope import Scope
 
 # A job that is sent back and forth between signers must not show it, so all open states are one.
@@ -23,7 +25,7 @@ class Line:
     item: OrderItem
     label: Message
     tone: str
-    is_still_owned: bool
+    instrument: Instrument
     certificate: Certificate | None
 
 
@@ -35,7 +37,7 @@ def lines_of(scope: Scope, order: Order) -> list[Line]:
         Line(
             item,
             *_CLOSED.get(item.job.state, _IN_WORK),
-            is_still_owned=item.instrument.client_id == scope.client.pk,
+            instrument=instrument_of(item, scope.client.pk),
             certificate=next((issued[job] for job in _jobs_of(item) if job in issued), None),
         )
         for item in items

@@ -10,7 +10,8 @@ from lims.clients.models import Client, Contact
 from lims.core.access import Permission, may
 from lims.core.errors import NotPermitted
 from lims.instruments.models import Instrument
-from lims.issued.models import Certificate, CertificateQuerySet
+from lims.issued.models import CertificateQuerySet
+from lims.orders.entitlement import certificates_of
 from lims.orders.models import Order, OrderQuerySet
 from lims.portal.models import RecalibrationRequest, RequestQuerySet
 
@@ -26,12 +27,14 @@ class Scope:
     @property
     def instruments(self) -> QuerySet[Instrument]:
         """Those that it owns today."""
-        return Instrument.objects.filter(client=self.client).defer("setup", "notes")
+        return Instrument.objects.filter(client=self.client, merged_into=None).defer(
+            "setup", "notes"
+        )
 
     @property
     def certificates(self) -> CertificateQuerySet:
         """Those that were issued to it. They do not follow an instrument to its next owner."""
-        return Certificate.objects.filter(client=self.client).for_lists()
+        return certificates_of(self.client.pk).for_lists()
 
     @property
     def orders(self) -> OrderQuerySet:

@@ -23,6 +23,7 @@ from lims.issued.models import CertificateQuerySet, Status
 from lims.orders.forms import ids
 from lims.portal import downloads, progress, services
 from lims.portal.forms import RequestForm
+from lims.portal.naming import instrument_on
 from lims.portal.scope import Scope, scope_of
 from lims.portal.states import (
     DUE_CHOICES,
@@ -71,8 +72,14 @@ def home(request: Request) -> HttpResponseBase:
 @allow(Permission.PORTAL)
 def instrument(request: Request, pk: int) -> HttpResponse:
     scope = scope_of(request.user)
-    found = get_object_or_404(services.instruments_with_state(scope), pk=pk)
-    certificates = scope.certificates.filter(instrument=found).order_by("-calibrated_on", "-pk")
+    own = services.instruments_with_state(scope)
+    # An old link to a duplicate of their own leads on.
+    if survivor := own.filter(duplicates=pk, duplicates__client=scope.client).first():
+        return redirect("portal:instrument", survivor.pk)
+    found = get_object_or_404(own, pk=pk)
+    certificates = scope.certificates.filter(job__instrument=found).order_by(
+        "-calibrated_on", "-pk"
+    )
     context = {
         "title": found,
         "instrument": found,
@@ -119,7 +126,7 @@ def _certificates(scope: Scope) -> Listing:
         columns=[
             Column(_("Certificate number"), "number", sort="number", link=_page_of("certificate")),
             Column(_("Document"), "get_kind_display"),
-            Column(_("Instrument"), "instrument"),
+            Column(_("Instrument"), lambda row: instrument_on(row, scope.client.pk)),
             Column(_("Date of calibration"), "calibrated_on", sort="calibrated_on"),
             Column(_("Status"), "status.label", tone=lambda row: row.tone),
         ],
@@ -145,7 +152,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": found,
         "certificate": found,
-        "is_still_owned": found.instrument.client_id == scope.client.pk,
+        "instrument": instrument_on(found, scope.client.pk),
         # An amendment can correct the client itself, and then the other one is not theirs.
         "replacement": scope.certificates.filter(replaces=found).first(),
         "original": scope.certificates.filter(replacement=found).first(),
@@ -174,7 +181,7 @@ def archive(request: Request) -> HttpResponseBase:
     else:
         chosen = _certificates(scope).selected(request)
     try:
-        file = downloads.archive_of(chosen)
+        file = downloads.archive_of(chosen, scope.client.pk)
     except Invalid as refusal:
         messages.error(request, str(refusal))
         return redirect("portal:certificates")

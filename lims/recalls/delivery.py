@@ -85,6 +85,9 @@ def _is_still_wanted(mail: Mail) -> bool:
     if contact := mail.contact:
         if not (contact.is_active and contact.email):
             return False
+        # An undone merge has taken the contact back to another client.
+        if mail.client_id not in (None, contact.client_id):
+            return False
         mail.address = contact.email
     check = _CHECKS.get(mail.template)
     return check is None or check(mail)

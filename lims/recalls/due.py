@@ -35,6 +35,7 @@ def within_notice(schedule: Schedule, today: datetime.date) -> QuerySet[Instrume
     ends = {days: today + datetime.timedelta(days=days) for days in schedule.stages}
     stage = Case(*(When(due_on__lte=end, then=Value(days)) for days, end in ends.items()))
     rows = Instrument.objects.filter(due_on__lte=max(ends.values()), is_retired=False)
+    rows = rows.filter(client__is_retired=False)
     return rows.annotate(stage=stage).defer("setup", "notes", "search_text")
 
 
@@ -72,6 +73,7 @@ def standing_reminders(client: Client) -> QuerySet[Reminder]:
         ~Exists(more_urgent),
         instrument__client=client,
         instrument__is_retired=False,
+        instrument__client__is_retired=False,
         instrument__due_on=F("due_on"),
     )
 

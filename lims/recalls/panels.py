@@ -30,7 +30,7 @@ def mail_to_client(request: Request, client: Client) -> dict[str, Any] | None:
 def mail_about_certificate(request: Request, certificate: Certificate) -> dict[str, Any]:
     return {
         "mails": Mail.objects.about(certificate).defer("body").order_by("-pk"),
-        "no_address": not reachable_contacts().filter(client=certificate.client_id).exists(),
+        "no_address": not reachable_contacts().filter(client=certificate.job.client_id).exists(),
     }
 
 

@@ -2,12 +2,16 @@ from importlib import import_module
 from typing import Any
 
 from django.dispatch import receiver
+from django.utils.translation import gettext
 
+from lims.api.models import Token
+from lims.clients.models import Client
 from lims.core import events
+from lims.core.merging import Merge
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.jobs.models import Job
-from lims.webhooks.models import Event
+from lims.webhooks.models import Event, Target
 from lims.webhooks.outbox import publish
 
 
@@ -43,11 +47,26 @@ def announce_recall(instrument: Instrument, lead_days: int, **_: Any) -> None:
     )
 
 
+@receiver(events.merge_planned, sender=Client)
+def leave_credentials_behind(merge: Merge, **_: Any) -> None:
+    """What was granted for the duplicate was not granted for the survivor."""
+    names = [str(row) for model in (Token, Target) for row in merge.rows(model)]
+    for model in (Token, Target):
+        merge.moving.pop(model, None)
+    if names and not merge.is_undoing:
+        text = gettext("The duplicate's API tokens and webhooks stop working: %(names)s")
+        merge.notes.append(text % {"names": ", ".join(names)})
+    tokens = Token.objects.filter(client=merge.survivor).order_by("pk")
+    if not merge.is_undoing and (names := [str(each) for each in tokens if each.is_usable]):
+        text = gettext("These API tokens will also read the duplicate's data: %(names)s")
+        merge.notes.append(text % {"names": ", ".join(names)})
+
+
 def _announce(event: Event, certificate: Certificate) -> None:
     publish(
         event,
         certificate,
-        certificate.client_id,
+        certificate.job.client_id,
         lambda target: _payloads().of_certificate(target, certificate.pk),
     )
 

@@ -1,0 +1,11 @@
+import unicodedata
+
+_BRACKETS = str.maketrans("[{【〔〖]}】〕〗", "((((()))))")
+# Spaces, and what a paste brings along unseen.
+_BLANKS = {"Zs", "Zl", "Zp", "Cc", "Cf"}
+
+
+def name_key(name: str) -> str:
+    """The same for names that differ only in case, width, brackets or spacing."""
+    folded = unicodedata.normalize("NFKC", name).casefold().translate(_BRACKETS)
+    return "".join(each for each in folded if unicodedata.category(each) not in _BLANKS)
