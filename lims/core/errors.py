@@ -44,5 +44,5 @@ class Invalid(Refusal):
 
 
 def require_reason(reason: str) -> None:
-    if not reason.strip():
+    if not any(map(str.isalnum, reason)):
         raise Invalid(_("Give the reason."), field="reason")

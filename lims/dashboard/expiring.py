@@ -4,13 +4,12 @@ import datetime
 from collections import defaultdict
 from dataclasses import dataclass
 
-from django.db.models import Exists, Max, OuterRef, Q, QuerySet, Subquery, Value
-from django.db.models.functions import Coalesce
+from django.db.models import Exists, OuterRef, QuerySet
 
 from lims.accounts.models import Authorisation, User
 from lims.instruments.models import Instrument
 from lims.orders.services import jobs_in_hand
-from lims.standards.models import Standard, Status, StatusChange, Traceability
+from lims.standards.models import Standard, Status
 
 NOTICE = datetime.timedelta(days=60)
 INSTRUMENT_NOTICE = datetime.timedelta(days=30)
@@ -29,19 +28,19 @@ class Ending:
     procedures: list[str]
 
 
-def standards(today: datetime.date) -> QuerySet[Standard]:
+def standards(today: datetime.date) -> list[Standard]:
     """Those that cannot be used today, or whose last certificate ends soon; none retired."""
-    changes = StatusChange.objects.filter(standard=OuterRef("pk"), effective_on__lte=today)
-    status = Coalesce(Subquery(changes.order_by("-pk").values("status")[:1]), Value(""))
-    covering = Traceability.objects.filter(
-        standard=OuterRef("pk"), void_reason="", valid_from__lte=today, valid_until__gte=today
-    )
-    rows = Standard.objects.alias(
-        status=status, until=Max("entries__valid_until", filter=Q(entries__void_reason=""))
-    )
-    troubled = Q(status=Status.SUSPENDED) | Q(until__lte=today + NOTICE) | ~Exists(covering)
-    rows = rows.filter(troubled).exclude(status=Status.RETIRED).order_by("until", "pk")
-    return rows.prefetch_related("entries", "status_changes")
+    troubled = [
+        each
+        for each in Standard.objects.prefetch_related("entries", "status_changes").order_by("pk")
+        if each.status_on(today) is not Status.RETIRED
+        and (each.condition[1] != "success" or _last_day(each) <= today + NOTICE)
+    ]
+    return sorted(troubled, key=_last_day)
+
+
+def _last_day(standard: Standard) -> datetime.date:
+    return standard.traceable_until or datetime.date.min
 
 
 def authorisations(today: datetime.date) -> list[Ending]:

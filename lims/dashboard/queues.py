@@ -18,6 +18,8 @@ from lims.core.models import Work
 from lims.issued.tasks import issue
 from lims.jobs.models import OPEN_STATES, Job, ReadingChange, Signature, State
 from lims.laboratory.models import the_laboratory
+from lims.standards.models import Proposal
+from lims.standards.services import confirmation_obstacle
 
 SHOWN = 12
 _MOST_APPROVED = 500
@@ -39,6 +41,10 @@ class Queue:
 def waiting_for(user: User) -> list[Queue]:
     """Only the queues that hold something."""
     return [queue for queue in _queues(user) if queue.jobs]
+
+
+def to_confirm(user: User) -> list[Proposal]:
+    return [each for each in Proposal.objects.waiting() if not confirmation_obstacle(user, each)]
 
 
 def overdue_jobs() -> Queue:

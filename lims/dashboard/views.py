@@ -11,7 +11,7 @@ from lims.core.access import Permission, Request, Role, allow
 from lims.dashboard import expiring
 from lims.dashboard.checklist import checklist
 from lims.dashboard.finding import all_matches, exact_matches
-from lims.dashboard.queues import overdue_jobs, waiting_for
+from lims.dashboard.queues import overdue_jobs, to_confirm, waiting_for
 from lims.dashboard.turnaround import WEEKS, turnaround
 from lims.orders.models import Order, Stage
 from lims.orders.scanning import scanned
@@ -32,6 +32,7 @@ def home(request: Request) -> HttpResponse:
         "steps": steps,
         "next_step": next((step for step in steps if step.may_take and not step.is_done), None),
         "queues": waiting_for(request.user),
+        "proposals": _first(to_confirm(request.user)),
         "ready": _first(_to_hand_back(request.user)),
         "overdue": overdue_jobs(),
         "standards": _first(expiring.standards(today)),

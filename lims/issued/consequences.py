@@ -12,6 +12,7 @@ from lims.issued.models import Certificate, Revocation, Status
 from lims.standards import services as standards
 from lims.standards.models import Standard, StatusChange, Traceability
 from lims.standards.models import Status as StandardStatus
+from lims.standards.timeline import stops_of
 
 REVOKED = {
     Status.SUPERSEDED: Action("certificate.superseded", _("Superseded")),
@@ -41,19 +42,13 @@ def announce_revocation(certificate: Certificate) -> None:
 def renew_own_standard(certificate: Certificate) -> Traceability | None:
     """A verification of the laboratory's own facility renews it, or takes it out of service."""
     content, day = certificate.snapshot.content, certificate.calibrated_on
-    standard = Standard.objects.filter(instrument=certificate.instrument).first()
+    standard = Standard.objects.filter(instrument=certificate.job.instrument).first()
     if standard is None or content.verdict is None:
         return None
-    verdict, cause = content.verdict, StatusChange.Cause.VERIFICATION
+    verdict = content.verdict
+    _record_verdict(standard, certificate, verdict.passed)
     if not verdict.passed:
-        reason = f"检定不合格 Failed verification: {certificate.number}"
-        standards.set_status(None, standard, StandardStatus.SUSPENDED, day, reason, cause)
         return None
-    last = standard.status_changes.order_by("pk").last()
-    suspended = last and last.status == StandardStatus.SUSPENDED and last.cause == cause
-    if last and suspended and last.effective_on <= day:
-        reason = f"检定合格 Passed verification: {certificate.number}"
-        standards.set_status(None, standard, StandardStatus.IN_SERVICE, day, reason, cause)
     values = {
         "issuer": content.laboratory.name.zh,
         "number": certificate.number,
@@ -65,11 +60,25 @@ def renew_own_standard(certificate: Certificate) -> Traceability | None:
         "accuracy": verdict.accuracy,
         "scan": certificate.pdf,
     }
-    return standards.add_traceability(None, standard, values)
+    return standards.enter_traceability(None, standard, values)
+
+
+def _record_verdict(standard: Standard, certificate: Certificate, passed: bool) -> None:
+    """The timeline finds a notice by the number that ends the reason, and passes by itself."""
+    day, cause = certificate.calibrated_on, StatusChange.Cause.VERIFICATION
+    original = certificate.replaces
+    if original and (original.kind, original.calibrated_on) == (certificate.kind, day):
+        return
+    if not passed:
+        reason = f"检定不合格 Failed verification: {certificate.number}"
+        standards.set_status(None, standard, StandardStatus.SUSPENDED, day, reason, cause)
+    elif {stop.change.cause for stop in stops_of(standard) if stop.covers(day)} == {cause}:
+        reason = f"检定合格 Passed verification: {certificate.number}"
+        standards.set_status(None, standard, StandardStatus.IN_SERVICE, day, reason, cause)
 
 
 def update_instrument(certificate: Certificate) -> None:
-    newest = refresh_due_date(certificate.instrument)
+    newest = refresh_due_date(certificate.job.instrument)
     if newest == certificate:
         job = certificate.job
         keep_setup(
@@ -79,7 +88,7 @@ def update_instrument(certificate: Certificate) -> None:
 
 def refresh_due_date(instrument: Instrument) -> Certificate | None:
     """From the newest valid certificate, which it returns."""
-    valid = Certificate.objects.valid().filter(instrument=instrument).defer("snapshot_json")
+    valid = Certificate.objects.valid().filter(job__instrument=instrument).defer("snapshot_json")
     newest = valid.order_by("calibrated_on", "pk").last()
     dates = {
         "certified_on": newest and newest.calibrated_on,

@@ -34,6 +34,10 @@ from lims.laboratory.services import seal_key
 NUMBERED = Action("job.numbered", _("Certificate number taken"))
 JOB_ISSUED = Action("job.issued", _("Certificate issued"))
 ISSUED = Action("certificate.issued", _("Issued"))
+NUMBER_IS_VOID = Text(
+    "Its number was voided. Return the job, or try again to issue it under a new number.",
+    "原证书编号已作废。请退回任务，或重试以新编号签发。",
+)
 
 
 def issue_certificate(job_id: int) -> None:
@@ -89,10 +93,11 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
         job = current(seen)
         if job.state != State.APPROVED or job.round != seen.round or job.signed_content is None:
             return None
+        if seen.certificate_number not in ("", job.certificate_number):
+            raise GiveUp(NUMBER_IS_VOID)
+        _stop_at_obstacles(job)
         if job.certificate_number:
             return Reservation.objects.get(job=job)
-        if content_obstacles(job, None):
-            raise GiveUp(Text(_obstacles_in(job, "en"), _obstacles_in(job, "zh-hans")))
         now = timezone.localtime()
         job.certificate_number = take_number(now.year)
         job.save()
@@ -111,6 +116,11 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
         return Reservation.objects.create(
             job=job, token=token, snapshot_json=canonical_json(stored)
         )
+
+
+def _stop_at_obstacles(job: Job) -> None:
+    if content_obstacles(job, None):
+        raise GiveUp(Text(_obstacles_in(job, "en"), _obstacles_in(job, "zh-hans")))
 
 
 def _obstacles_in(job: Job, language: str) -> str:
@@ -135,12 +145,16 @@ def _signed(job: Job) -> list[Signed]:
 
 
 def _publish(
-    job: Job, reservation: Reservation, snapshot: Snapshot, files: dict[str, StoredFile]
+    seen: Job, reservation: Reservation, snapshot: Snapshot, files: dict[str, StoredFile]
 ) -> None:
     with writing():
-        job = current(job)
-        if job.state != State.APPROVED:
+        job = current(seen)
+        if job.state != State.APPROVED or job.round != seen.round:
             return
+        # Rendering ran outside the lock, so anything may have happened since the number was taken.
+        if job.certificate_number != snapshot.number:
+            raise GiveUp(NUMBER_IS_VOID)
+        _stop_at_obstacles(job)
         certificate = Certificate(
             number=job.certificate_number,
             token=reservation.token,

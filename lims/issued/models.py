@@ -23,7 +23,7 @@ class Reservation(models.Model):
     """A number taken, and the snapshot that will bear it, while the files are being made.
 
     Rendering is too slow to hold the lock for, and a number can never be given back, so a crash
-    leaves this row and the next attempt goes on from it.
+    leaves this row and the next attempt goes on from it, unless a person voids the number.
     """
 
     job = models.OneToOneField(Job, models.PROTECT, primary_key=True, related_name="+")
@@ -32,6 +32,24 @@ class Reservation(models.Model):
 
     def __str__(self) -> str:
         return str(self.job_id)
+
+
+class VoidNumber(AppendOnly):
+    """A number that was taken and will never be issued. It keeps the series free of gaps."""
+
+    number = models.CharField(max_length=40, unique=True)
+    # A file with this QR code may have been stored before the issue stopped.
+    token = models.CharField(max_length=40, unique=True)
+    job = models.ForeignKey(Job, models.PROTECT, related_name="void_numbers")
+    reason = models.TextField()
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    voided_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.number
+
+    def get_absolute_url(self) -> str:
+        return reverse("jobs:detail", args=[self.job_id])
 
 
 class Status(models.TextChoices):

@@ -1,4 +1,4 @@
-"""Certificate numbers. Each is taken by one job, or skipped on record as issued elsewhere."""
+"""Certificate numbers. Each is issued to one job, voided on record, or skipped on record."""
 
 import re
 import unicodedata
@@ -11,11 +11,25 @@ from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, require_reason
+from lims.core.hashing import sha256
 from lims.core.locking import writing
 from lims.core.models import Counter
+from lims.issued.models import VoidNumber
 from lims.laboratory.models import Laboratory, the_laboratory
 
 SKIPPED = Action("laboratory.numbers_skipped", _("Certificate numbers skipped"))
+VOIDED = Action("job.number_voided", _("Certificate number voided"))
+
+
+def void_facts(void: VoidNumber) -> dict[str, object]:
+    """What the audit chain vouches for."""
+    return {
+        "number": void.number,
+        "job": void.job_id,
+        "token": sha256(void.token),
+        "reason": void.reason,
+        "voided_at": f"{void.voided_at.timestamp():.6f}",
+    }
 
 
 def number_in(series: str, count: int) -> str:

@@ -24,3 +24,9 @@ def certificate_of_job(request: Request, job: Job) -> dict[str, Any] | None:
         is_put_off = work and work.state == Work.State.WAITING and work.due_at > timezone.now()
         return {"job": job, "work": work, "is_put_off": is_put_off}
     return None
+
+
+@panel("job_side", "issued/voids.html", order=10)
+def void_numbers_of_job(request: Request, job: Job) -> dict[str, Any] | None:
+    voids = job.void_numbers.select_related("user").order_by("-pk")
+    return {"voids": voids} if voids else None

@@ -12,5 +12,6 @@ urlpatterns = [
     path("laboratory/numbers/skip/", views.skip_numbers, name="skip_numbers"),
     path("jobs/<int:pk>/issue/progress/", views.progress, name="progress"),
     path("jobs/<int:pk>/issue/retry/", views.retry, name="retry"),
+    path("jobs/<int:pk>/issue/void/", views.void_number, name="void_number"),
     path("verify/<slug:token>/", verification.verify, name="verify"),
 ]

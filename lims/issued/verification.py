@@ -4,6 +4,7 @@ from django import forms
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.csrf import csrf_exempt
 
@@ -15,7 +16,7 @@ from lims.core.forms import bind, show_refusal
 from lims.core.hashing import sha256
 from lims.core.ratelimit import seconds_to_wait
 from lims.core.views import message_page, too_many_requests
-from lims.issued.models import Certificate
+from lims.issued.models import Certificate, VoidNumber
 
 
 class CopyForm(forms.Form):
@@ -31,6 +32,12 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
         return too_many_requests(request, wait)
     certificate = Certificate.objects.filter(token=token).first()
     if certificate is None:
+        if void := VoidNumber.objects.filter(token=token).first():
+            message = _(
+                "This number was voided on %(day)s, and no certificate was issued under it. "
+                "Do not rely on any document that bears it."
+            ) % {"day": timezone.localdate(void.voided_at)}
+            return message_page(request, 200, f"{_('Void number')} {void}", message)
         message = _("This laboratory has issued no certificate with this code.")
         return message_page(request, 404, _("Unknown certificate"), message)
     form, genuine = bind(request, CopyForm), None

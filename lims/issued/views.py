@@ -1,7 +1,12 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
 from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
@@ -14,14 +19,33 @@ from lims.core.models import Work
 from lims.core.services import retry_work
 from lims.issued import numbering, services
 from lims.issued.forms import SkipNumbersForm
-from lims.issued.models import Certificate, CertificateQuerySet, Status
+from lims.issued.models import Certificate, CertificateQuerySet, Status, VoidNumber
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
 
 
+class _Register(Listing):
+    """Its export ends with the void numbers, so that it accounts for the whole series."""
+
+    def _lines(self, rows: QuerySet[Any], language: str) -> Iterator[list[Any]]:
+        yield from super()._lines(rows, language)
+        with translation.override(language):
+            for void in self.context["voids"]:
+                facts = (_("Void number"), timezone.localdate(void.voided_at), void.user, void.job)
+                status = " · ".join(map(str, (*facts, void.reason)))
+                yield [void.number, *[None] * (len(self.columns) - 2), status]
+
+
+def _voids(request: Request) -> QuerySet[VoidNumber]:
+    voids = VoidNumber.objects.select_related("user", "job").defer("job__record").order_by("-pk")
+    if any(map(request.GET.get, ("status", "kind", "client"))):
+        return voids.none()
+    return voids.filter(number__icontains=request.GET.get("q", "").replace("\0", "").strip()[:50])
+
+
 @allow(Permission.VIEW)
 def certificate_list(request: Request) -> HttpResponseBase:
-    return Listing(
+    return _Register(
         title=_("Certificates"),
         rows=Certificate.objects.for_lists(),
         columns=[
@@ -35,9 +59,11 @@ def certificate_list(request: Request) -> HttpResponseBase:
         filters=[
             Filter("status", _("Status"), CertificateQuerySet.with_status, Status.choices),  # type: ignore[arg-type]
             Filter("kind", _("Document"), "kind", Certificate.Kind.choices),
-            Filter("client", _("Client"), "client"),
+            Filter("client", _("Client"), "job__client"),
         ],
         empty=_("A certificate appears here once its job has all three signatures."),
+        template="issued/list.html",
+        context={"voids": _voids(request)},
     ).respond(request)
 
 
@@ -88,6 +114,23 @@ def withdraw(request: Request, pk: int) -> HttpResponse:
         title=_("Withdraw %(number)s") % {"number": certificate},
         intro=_("This cannot be undone. Its QR page will say so, and the client sees the reason."),
         submit=_("Withdraw"),
+        danger=True,
+    )
+
+
+@allow(Permission.MANAGE_QUALITY)
+def void_number(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    return reason_page(
+        request,
+        services.void_number,
+        job,
+        title=_("Void the number %(number)s") % {"number": job.certificate_number},
+        intro=_(
+            "No certificate will ever bear it, and the register keeps your reason. "
+            "The job can then be returned, or issued under a new number."
+        ),
+        submit=_("Void the number"),
         danger=True,
     )
 

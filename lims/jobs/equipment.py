@@ -31,6 +31,12 @@ _OUT_OF_SERVICE = Text("{name} was not in service on {day}.", "{name} 在 {day} 
 _NOT_TRACEABLE = Text(
     "{name} had no valid traceability certificate on {day}.", "{name} 在 {day} 没有有效的溯源证书。"
 )
+_ZERO = Text(
+    "Certificate {number} of {name} states an accuracy of zero, which no standard has. "
+    "Void it on the standard's page, and enter it again with the right figure.",
+    "{name} 的溯源证书 {number} 登记的准确度为零，这不可能成立。"
+    "请在标准器页面作废该证书，再按正确数值重新登记。",
+)
 _WRONG_UNIT = Text(
     "The accuracy of {name} is in {unit}, which cannot be converted to {needed}.",
     "{name} 的准确度单位为 {unit}，无法换算为 {needed}。",
@@ -106,6 +112,9 @@ def _usable_entry(
         equipped.refuse("standard-not-traceable", path, _NOT_TRACEABLE.format(**facts))
     else:
         equipped.entries[standard.pk] = entry
+    if entry and entry.has_zero_accuracy:
+        equipped.refuse("standard-zero-accuracy", path, _ZERO.format(number=entry.number, **facts))
+        return None
     return entry
 
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.numbers import read_number
 from calibration.core.units import UNITS
 from lims.core.forms import Picker
-from lims.standards.models import Standard, StatusChange
+from lims.standards.models import ZERO_ACCURACY, Standard, Status
 
 # For each way of stating an accuracy: its label, and the further field that it needs.
 _FORMS = {
@@ -59,6 +59,8 @@ class AccuracyForm(forms.Form):
             values["accuracy"] = {own["stated_as"]: own["figure"]}
             if float(own["figure"]) < 0:
                 self.add_error("figure", _("This cannot be negative."))
+            elif float(own["figure"]) == 0:
+                self.add_error("figure", ZERO_ACCURACY)
             if further := _FORMS[own["stated_as"]][1]:
                 values["accuracy"][further] = own[further]
                 if further not in self.errors and not float(own[further] or 0) > 0:
@@ -110,9 +112,15 @@ class StandardForm(forms.ModelForm):
         widgets = {"instrument": Picker("instruments:options")}
 
 
-class StatusForm(forms.ModelForm):
+class StatusForm(forms.Form):
+    # With it, a page that was opened before a colleague's suspension cannot lift that unseen.
+    last_change = forms.CharField(label=_("Last change of status"), required=False, disabled=True)
+    status = forms.ChoiceField(label=_("Status"), choices=[("", "—"), *Status.choices])
     effective_on = forms.DateField(label=_("Effective from"), initial=timezone.localdate)
+    reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
 
-    class Meta:
-        model = StatusChange
-        fields = ["status", "effective_on", "reason"]
+    @staticmethod
+    def stored_of(standard: Standard) -> dict[str, str]:
+        last = standard.status_changes.order_by("pk").last()
+        facts = (last.effective_on, last.get_status_display(), last.reason) if last else ("—",)
+        return {"last_change": " · ".join(map(str, facts))}

@@ -1,5 +1,5 @@
 import datetime
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -9,9 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.core.accuracy import Accuracy
 from calibration.core.fields import Measures
+from calibration.core.numbers import read_number
 from calibration.core.text import Text
 from calibration.core.units import canonical
 from calibration.core.validation import parse
+from lims.accounts.models import User
 from lims.core.figures import accuracy_errors, keep_digits
 from lims.core.language import bilingual, local
 from lims.core.models import AppendOnly, Registered, StoredFile
@@ -29,6 +31,11 @@ MEASURES = [
     (Measures.DENSITY.value, _("Density")),
     (Measures.OTHER.value, _("Other")),
 ]
+ZERO_ACCURACY = _("No standard is free of error. Give the figure from its certificate, above zero.")
+
+
+def is_zero(accuracy: Mapping[str, str]) -> bool:
+    return any(read_number(str(figure)) == 0 for figure in accuracy.values())
 
 
 class Status(models.TextChoices):
@@ -90,14 +97,10 @@ class Standard(Registered):
         ]
         return max(covering, key=lambda entry: (entry.valid_from, entry.pk), default=None)
 
-    def status_change_on(self, day: datetime.date) -> "StatusChange | None":
-        """The last decision that covers `day`: a back-dated one overrides all that it spans."""
-        taken = [change for change in self.status_changes.all() if change.effective_on <= day]
-        return max(taken, key=lambda change: change.pk, default=None)
-
     def status_on(self, day: datetime.date) -> Status:
-        change = self.status_change_on(day)
-        return Status(change.status) if change else Status.IN_SERVICE
+        from lims.standards.timeline import status_on
+
+        return status_on(self, day)
 
     @property
     def current_entry(self) -> "Traceability | None":
@@ -114,8 +117,11 @@ class Standard(Registered):
         status = self.status_on(timezone.localdate())
         if status is not Status.IN_SERVICE:
             return str(status.label), "danger" if status is Status.SUSPENDED else "secondary"
-        if self.current_entry is None:
+        entry = self.current_entry
+        if entry is None:
             return str(_("Not traceable")), "danger"
+        if entry.has_zero_accuracy:
+            return str(_("Accuracy of zero")), "danger"
         return str(status.label), "success"
 
 
@@ -153,8 +159,15 @@ class Traceability(models.Model):
         if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
             errors["valid_until"] = _("This is before the first day.")
         errors |= accuracy_errors(self.accuracy)
+        if "accuracy" not in errors and self.has_zero_accuracy:
+            errors["accuracy"] = ZERO_ACCURACY
         if errors:
             raise ValidationError(errors)
+
+    @property
+    def has_zero_accuracy(self) -> bool:
+        """Release 1.0.0 accepted such certificates."""
+        return is_zero(self.accuracy)
 
     @property
     def range_text(self) -> str:
@@ -166,6 +179,8 @@ class Traceability(models.Model):
 
 
 class StatusChange(AppendOnly):
+    """One thing that was decided or found. lims.standards.timeline says what they add up to."""
+
     class Cause(models.TextChoices):
         DECISION = "decision"
         VERIFICATION = "verification"
@@ -176,6 +191,82 @@ class StatusChange(AppendOnly):
     effective_on = models.DateField(_("Effective from"))
     reason = models.TextField(_("Reason"), max_length=1000)
     cause = models.CharField(max_length=12, choices=Cause, default=Cause.DECISION)
+    # These three are empty in the rows of release 1.0.0.
+    user = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    confirmed_by = models.ForeignKey(User, models.PROTECT, null=True, blank=True, related_name="+")
+    recorded_at = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:
         return f"{self.status} {self.effective_on}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("standards:detail", args=[self.standard_id])
+
+    @property
+    def recorded_on(self) -> datetime.date | None:
+        return self.recorded_at and timezone.localdate(self.recorded_at)
+
+
+class ProposalQuerySet(models.QuerySet["Proposal"]):
+    def waiting(self) -> "ProposalQuerySet":
+        return self.filter(answer=None).select_related("standard", "user").order_by("pk")
+
+
+class Proposal(AppendOnly):
+    """A change that reaches back. It has no effect until its Answer confirms it."""
+
+    class Kind(models.TextChoices):
+        RETURN = "return", _("Return to service")
+        CERTIFICATE = "certificate", _("Back-dated certificate")
+
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="proposals")
+    kind = models.CharField(max_length=12, choices=Kind)
+    # The fields of the row that it would become.
+    values = models.JSONField()
+    scan = models.ForeignKey(StoredFile, models.PROTECT, null=True, blank=True, related_name="+")
+    changes_seen = models.PositiveIntegerField()
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+
+    objects = ProposalQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.standard_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("standards:proposal", args=[self.pk])
+
+    @property
+    def row(self) -> StatusChange | Traceability:
+        """Unsaved."""
+        is_return = self.kind == self.Kind.RETURN
+        row = StatusChange() if is_return else Traceability(scan=self.scan)
+        row.standard = self.standard
+        for name, value in self.values.items():
+            setattr(row, name, row._meta.get_field(name).to_python(value))  # type: ignore[union-attr]
+        return row
+
+    @property
+    def days(self) -> tuple[datetime.date, datetime.date]:
+        """The first and the last that it speaks for."""
+        row = self.row
+        if isinstance(row, StatusChange):
+            return row.effective_on, datetime.date.max
+        return row.valid_from, row.valid_until
+
+    @property
+    def is_overtaken(self) -> bool:
+        """A return must not lift a suspension that came after it was asked for."""
+        is_return = self.kind == self.Kind.RETURN
+        return is_return and self.standard.status_changes.count() != self.changes_seen
+
+
+class Answer(AppendOnly):
+    proposal = models.OneToOneField(Proposal, models.PROTECT, related_name="answer")
+    is_confirmed = models.BooleanField()
+    reason = models.TextField(blank=True)
+    user = models.ForeignKey(User, models.PROTECT, related_name="+")
+    answered_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return str(self.proposal)

@@ -1,6 +1,7 @@
 from django.urls import path
 
 from lims.standards import views
+from lims.standards.models import Proposal
 
 app_name = "standards"
 urlpatterns = [
@@ -13,4 +14,7 @@ urlpatterns = [
     path("<int:pk>/certificates/dcc/", views.upload_dcc, name="upload_dcc"),
     path("certificates/<int:pk>/void/", views.void_entry, name="void_entry"),
     path("certificates/<int:pk>/scan/", views.scan, name="scan"),
+    path("requests/<int:pk>/", views.proposal, name="proposal"),
+    path("requests/<int:pk>/decline/", views.decline, name="decline"),
+    path("requests/<int:pk>/scan/", views.scan, {"model": Proposal}, name="proposed_scan"),
 ]

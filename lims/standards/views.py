@@ -1,6 +1,8 @@
 from functools import partial
 from typing import Any
 
+from django import forms as django_forms
+from django.contrib import messages
 from django.core import signing
 from django.db.models import Max, Q, QuerySet
 from django.http import Http404, HttpResponse
@@ -20,9 +22,11 @@ from lims.core.language import local
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.models import StoredFile
 from lims.standards import forms, services
-from lims.standards.models import MEASURES, Standard, Status, Traceability
+from lims.standards.models import MEASURES, Proposal, Standard, Status, Traceability
+from lims.standards.timeline import stops_of
 
 _SOURCES = signing.Signer(salt="digital certificate")
+_MOST_JOBS = 50
 
 
 def _standards() -> QuerySet[Standard]:
@@ -71,7 +75,11 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "title": standard,
         "standard": standard,
         "entries": standard.entries.order_by("-valid_from", "-pk"),
-        "status_changes": standard.status_changes.order_by("-pk"),
+        "status_changes": standard.status_changes.select_related("user", "confirmed_by").order_by(
+            "-pk"
+        ),
+        "stops": stops_of(standard),
+        "proposals": standard.proposals.waiting(),
     }
     return render(request, "standards/detail.html", context)
 
@@ -93,16 +101,64 @@ def set_status(request: Request, pk: int) -> HttpResponse:
     standard = get_object_or_404(Standard, pk=pk)
 
     def act(values: dict[str, Any]) -> Standard:
-        services.set_status(request.user, standard, **values)
+        del values["last_change"]
+        _say_if_waiting(request, services.set_status(request.user, standard, **values))
         return standard
 
     return form_page(
         request,
-        bind(request, forms.StatusForm),
+        bind(request, forms.StatusForm, stored=partial(forms.StatusForm.stored_of, standard)),
         act,
         title=_("Change the status of %(name)s") % {"name": standard},
-        intro=_("A job can use a standard only if it was in service on the day of calibration."),
+        intro=_(
+            "A job can use a standard only if it was in service on the day of calibration. "
+            "A return to service from a past day, or from the very day of a suspension, "
+            "waits for a second person."
+        ),
         back=standard.get_absolute_url(),
+    )
+
+
+def _say_if_waiting(request: Request, outcome: object) -> None:
+    if isinstance(outcome, Proposal):
+        text = _("This reaches back, so it takes effect only once a second person confirms it.")
+        messages.warning(request, text)
+
+
+@allow(Permission.VIEW)
+def proposal(request: Request, pk: int) -> HttpResponse:
+    asked = get_object_or_404(Proposal, pk=pk)
+    standard, (first, last) = asked.standard, asked.days
+
+    def confirm(_values: dict[str, Any]) -> Standard:
+        services.confirm_proposal(request.user, asked)
+        return standard
+
+    uses = standard.uses.filter(job__calibrated_on__range=(first, last), job__closed_at=None)
+    return form_page(
+        request,
+        bind(request, django_forms.Form),
+        confirm,
+        title=f"{asked.get_kind_display()} · {standard}",
+        template="standards/proposal.html",
+        proposal=asked,
+        row=asked.row,
+        stops=[s for s in stops_of(standard) if s.ended_on is None or s.ended_on > first],
+        jobs=uses.values_list("job", "job__number", "job__calibrated_on").distinct()[:_MOST_JOBS],
+        obstacle=services.confirmation_obstacle(request.user, asked),
+    )
+
+
+@allow(Permission.KEEP_STANDARDS)
+def decline(request: Request, pk: int) -> HttpResponse:
+    asked = get_object_or_404(Proposal, pk=pk)
+    return reason_page(
+        request,
+        services.decline_proposal,
+        asked,
+        title=_("Decline the request"),
+        submit=_("Decline"),
+        back=asked.standard.get_absolute_url(),
     )
 
 
@@ -120,14 +176,19 @@ def add_entry(request: Request, pk: int) -> HttpResponse:
             "Check each field, and fill in what it does not say."
         ) % {"item": " ".join(filter(None, (supplied.item_name, supplied.item_serial)))}
         intro = " ".join([intro, *map(local, supplied.warnings)])
+    elif (like := request.GET.get("like", "")).isdecimal() and len(like) < 19:
+        entry = get_object_or_404(standard.entries, pk=like)
+        initial = vars(entry) | forms.AccuracyForm.initial_of(entry.accuracy)
+        initial["source"] = _SOURCES.sign(str(entry.scan_id)) if entry.scan_id else ""
 
-    def add(values: dict[str, Any]) -> Traceability:
+    def add(values: dict[str, Any]) -> Standard:
         upload, source = values.pop("file"), values.pop("source")
         if upload:
             values["scan"] = store(read_upload(upload, "file"), upload.name)
         elif source:
             values["scan"] = _source_file(source)
-        return services.add_traceability(request.user, standard, values)
+        _say_if_waiting(request, services.add_traceability(request.user, standard, values))
+        return standard
 
     return form_page(
         request,
@@ -185,8 +246,8 @@ def void_entry(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Permission.VIEW)
-def scan(request: Request, pk: int) -> HttpResponse:
-    stored = get_object_or_404(Traceability, pk=pk).scan
+def scan(request: Request, pk: int, model: Any = Traceability) -> HttpResponse:
+    stored = get_object_or_404(model, pk=pk).scan
     if stored is None:
         raise Http404
     return download(stored)

@@ -96,7 +96,8 @@ def record(request: Request, pk: int) -> HttpResponse:
     def act(values: dict[str, Any]) -> CheckResult:
         result = checks.record_check(request.user, plan, **values)
         if result.zone == Zone.FAILED:
-            messages.warning(request, _("The check failed, and the standard is now suspended."))
+            text = _("The check failed, and the standard is suspended from that day.")
+            messages.warning(request, text)
         return result
 
     limits = f"{plan.reference_value} ± {plan.limit} {plan.unit}".strip()

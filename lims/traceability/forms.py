@@ -144,7 +144,7 @@ class NoticeForm(forms.Form):
     def __init__(self, review: Review, **options: Any) -> None:
         super().__init__(**options)
         rows = (
-            review.cases.values_list("certificate__client", "certificate__client__name")
+            review.cases.values_list("certificate__job__client", "certificate__job__client__name")
             .annotate(all=Count("pk"), untold=Count("pk", filter=Q(notified_at=None)))
             .annotate(gravest=Min("rank"))
         )

@@ -97,7 +97,7 @@ def _words_for(outlook: Outlook) -> str:
 
 def history_of(instrument: Instrument) -> dict[str, Any] | None:
     """None where no valid certificate states an error or a coefficient."""
-    valid = Certificate.objects.valid().filter(instrument=instrument)
+    valid = Certificate.objects.valid().filter(job__instrument=instrument)
     rows = valid.order_by("-calibrated_on", "-pk").values_list("calibrated_on", "snapshot_json")
     newest = list(rows[:MOST_CERTIFICATES])
     tracks = tracks_of([(day, json.loads(text)["content"]["result"]) for day, text in newest[::-1]])

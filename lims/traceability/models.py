@@ -21,7 +21,7 @@ from lims.clients.models import Client
 from lims.core.figures import accuracy_errors, keep_digits
 from lims.core.models import AppendOnly, Searchable
 from lims.issued.models import Certificate
-from lims.standards.models import Standard
+from lims.standards.models import ZERO_ACCURACY, Standard, is_zero
 from uncertainty import round_to_places
 
 # The action lines stand where three standard deviations would, and the warning lines at two.
@@ -182,6 +182,8 @@ class Review(Searchable):
             errors["faulty_until"] = str(_("This is before the last good day."))
         if self.accuracy:
             errors |= accuracy_errors(self.accuracy)
+            if "accuracy" not in errors and is_zero(self.accuracy):
+                errors["accuracy"] = ZERO_ACCURACY
         absolute = {"expanded", "mpe", "span"} & set(self.accuracy or ())
         if (absolute or (self.error and not self.error_is_percent)) and not self.unit:
             errors["unit"] = str(_("A figure that is not in percent needs its unit."))

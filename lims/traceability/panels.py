@@ -12,6 +12,7 @@ from lims.standards.models import Standard, Status
 from lims.traceability.chain import chain_of
 from lims.traceability.history import history_of
 from lims.traceability.models import CheckPlan, Review
+from lims.traceability.offers import offers_for
 from lims.traceability.reach import open_jobs
 
 _SOON = datetime.timedelta(days=7)
@@ -45,6 +46,19 @@ def checks_and_reviews(request: Request, standard: Standard) -> dict[str, Any]:
         "plans": [(plan, plan.standing_results().last()) for plan in plans],
         "reviews": standard.reviews.order_by("-pk"),
     }
+
+
+@panel("standard_notice", "traceability/offers.html")
+def offers_of_standard(request: Request, standard: Standard) -> dict[str, Any]:
+    return {"standard": standard, "offers": offers_for(standard)}
+
+
+@panel("certificate", "traceability/offers.html", order=5)
+def offers_of_own_certificate(request: Request, certificate: Certificate) -> dict[str, Any] | None:
+    entry = certificate.traceability_entry
+    if entry is None or not entry.void_reason:
+        return None
+    return offers_of_standard(request, entry.standard)
 
 
 @panel("standard_actions", "traceability/standard_actions.html")

@@ -57,7 +57,6 @@ def suspend_standard(actor: User, review: Review) -> None:
     """From the last good day on."""
     with writing():
         review = _still_open(review)
-        # A back-dated decision overrides all that it spans, and would undo the retirement.
         if review.standard.status_on(timezone.localdate()) is Status.RETIRED:
             raise Refusal(_("A retired standard cannot be suspended."), field="suspend")
         reason = f"{review.number}: {review.reason}"
@@ -108,7 +107,7 @@ def notify_clients(
     with writing():
         review = _ready(review)
         for client in clients:
-            cases = review.cases.filter(certificate__client=client)
+            cases = review.cases.filter(certificate__job__client=client)
             if not cases.update(notified_at=timezone.now()):
                 text = _("%(client)s has no certificate in this review.")
                 raise Invalid(text % {"client": client}, field="clients")
@@ -121,11 +120,11 @@ def notify_clients(
 
 
 def _mail(review: Review, client: Client, cases: QuerySet[Case], message: str) -> None:
-    listed = cases.select_related("certificate__instrument", "certificate__revocation")
+    listed = cases.select_related("certificate__revocation")
     context = {
         "review": review,
         "message": message,
-        "cases": listed.defer("certificate__snapshot_json").order_by("rank", "certificate"),
+        "cases": listed.order_by("rank", "certificate"),
     }
     if not send_to_client(client, "traceability/mail/notice.txt", context, about=review):
         text = _("%(client)s has no contact who takes e-mail. Add one, or tell them another way.")
@@ -154,7 +153,7 @@ def _proof_of(case: Case, outcome: Outcome) -> Certificate | None:
     elif outcome is Outcome.RECALIBRATED:
         found = (
             Certificate.objects.valid()
-            .filter(instrument=certificate.instrument_id, pk__gt=certificate.pk)
+            .filter(job__instrument=certificate.job.instrument_id, pk__gt=certificate.pk)
             .filter(calibrated_on__gte=certificate.calibrated_on)
             .exclude(review_cases__review=case.review_id)
             .exclude(replaces__review_cases__review=case.review_id)

@@ -19,12 +19,14 @@ from lims.core.files import XLSX, send_bytes
 from lims.core.forms import bind, form_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.models import Work
+from lims.core.saving import current
 from lims.core.search import search
 from lims.issued.models import Certificate
 from lims.recalls.models import Mail
 from lims.standards.models import Standard, Status
 from lims.traceability import checks, exports, forms, services
 from lims.traceability.models import EFFECT_TONES, EFFECTS, Case, CheckResult, Outcome, Review, Zone
+from lims.traceability.offers import offers_for
 from lims.traceability.reach import open_jobs
 from lims.traceability.tasks import recalculate
 
@@ -165,6 +167,9 @@ def open_review(request: Request, pk: int) -> HttpResponse:
             "reason": checks.failure_text(failed),
             "last_good_on": checks.last_good_day(failed),
         }
+    for offer in offers_for(standard) if "offer" in request.GET else ():
+        if offer.key == request.GET["offer"]:
+            initial |= offer.initial
 
     def act(values: dict[str, Any]) -> Review:
         suspend = values.pop("suspend", False)
@@ -199,11 +204,14 @@ def _review_form(
 @allow(Permission.KEEP_STANDARDS)
 def revise(request: Request, pk: int) -> HttpResponse:
     review = get_object_or_404(Review, pk=pk)
-    initial = forms.ReviewForm.initial_of_review(review)
+
+    def stored() -> dict[str, Any]:
+        return forms.ReviewForm.initial_of_review(current(review))
+
     return _review_form(
         request,
         review,
-        bind(request, forms.ReviewForm, initial=initial, offer_suspension=False),
+        bind(request, forms.ReviewForm, stored=stored, offer_suspension=False),
         lambda values: services.revise_review(request.user, review, values),
         title=_("Edit %(name)s") % {"name": review},
         intro=_("New figures or days recalculate all, and clear each “No action needed”."),
@@ -268,7 +276,7 @@ def dismiss(request: Request, pk: int) -> HttpResponse:
 def close(request: Request, pk: int) -> HttpResponse:
     review = get_object_or_404(Review, pk=pk)
     untold = review.cases.filter(notified_at=None).exclude(effect="none")
-    count = untold.values("certificate__client").distinct().count()
+    count = untold.values("certificate__job__client").distinct().count()
     intro = [_("A closed review cannot be changed, and no further certificate joins it.")]
     if count:
         text = _("Clients not notified although their results may have moved: %(count)s.")
@@ -304,11 +312,15 @@ def case(request: Request, pk: int) -> HttpResponse:
 @allow(Permission.MANAGE_QUALITY)
 def outcome(request: Request, pk: int) -> HttpResponse:
     case = get_object_or_404(Case, pk=pk)
-    initial = {"outcome": case.outcome, "reason": case.outcome_reason}
+
+    def stored() -> dict[str, Any]:
+        now = current(case)
+        return {"outcome": now.outcome, "reason": now.outcome_reason}
+
     return _review_form(
         request,
         case.review,
-        bind(request, forms.OutcomeForm, initial=initial),
+        bind(request, forms.OutcomeForm, stored=stored),
         lambda values: services.record_outcome(request.user, case, **values),
         title=_("Outcome for %(number)s") % {"number": case.certificate},
         intro=_("An amendment or a recalibration is recorded here once its certificate is issued."),

@@ -103,8 +103,6 @@ SUGGESTING = {
     "scope:add",
     "standards:add_entry",
     "traceability:open_review",
-    "traceability:revise",
-    "traceability:outcome",
 }
 
 

@@ -2,9 +2,10 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from lims.core.errors import Invalid
 from lims.jobs.models import State
 from lims.standards.models import Standard
-from lims.standards.services import save_standard
+from lims.standards.services import add_traceability, save_standard
 
 CERTIFICATE = {
     "issuer": "Institute",
@@ -42,6 +43,7 @@ def test_a_certificate_keeps_its_digits_and_its_scan(standard, as_user):
         ({"k": ""}, "k"),
         ({"stated_as": "class"}, "span"),
         ({"figure": "-1"}, "figure"),
+        ({"figure": "0.000"}, "figure"),
         ({"figure": "nan"}, "figure"),
         ({"range_low": "20"}, "range_high"),
         ({"valid_until": "2026-03-04"}, "valid_until"),
@@ -82,3 +84,15 @@ def test_a_file_that_is_no_dcc_is_refused_beside_its_field(standard, as_user):
     address = reverse("standards:upload_dcc", args=[standard.pk])
     page = as_user("verifier").post(address, {"file": SimpleUploadedFile("a.xml", b"<a/>")})
     assert list(page.context["form"].errors) == ["file"]
+
+
+@pytest.mark.parametrize(
+    "accuracy",
+    [{"mpe_percent": "0"}, {"expanded": "0.0", "k": "2"}, {"class": "0", "span": "10"}],
+)
+def test_no_route_registers_an_accuracy_of_zero(lab, standard, accuracy):
+    values = {name: CERTIFICATE[name] for name in ("issuer", "number", "range_high", "unit")}
+    values |= {"valid_from": lab.today, "valid_until": lab.today, "range_low": "0"}
+    with pytest.raises(Invalid, match="free of error") as refusal:
+        add_traceability(lab.users["verifier"], standard, values | {"accuracy": accuracy})
+    assert list(refusal.value.reasons) == ["accuracy"]
