@@ -84,6 +84,6 @@ def test_what_happens_while_the_files_are_made_stops_the_issue(lab, monkeypatch,
         return store(content, name)
 
     monkeypatch.setattr(issuing, "store", interrupted)
-    with pytest.raises(issuing.GiveUp, match="was voided|not in service"):
+    with pytest.raises(issuing.GiveUp, match=r"was voided|not in service"):
         issuing.issue_certificate(job.pk)
     assert not Certificate.objects.exists()
