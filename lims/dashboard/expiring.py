@@ -75,4 +75,5 @@ def instruments_overdue(today: datetime.date) -> QuerySet[Instrument]:
 
 
 def _not_here() -> QuerySet[Instrument]:
-    return Instrument.objects.filter(~Exists(jobs_in_hand().filter(instrument=OuterRef("pk"))))
+    in_hand = jobs_in_hand().filter(instrument=OuterRef("pk"))
+    return Instrument.objects.filter(~Exists(in_hand), client__is_retired=False)
