@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Model, Q
 from django.utils.text import capfirst
 
 from calibration.core.paths import leaves
@@ -14,16 +14,19 @@ from lims.accounts.models import User
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.models import AuditEntry
 from lims.clients.models import Client
+from lims.core.merging import MERGED, UNDONE
 from lims.core.models import StoredFile
 from lims.core.saving import CREATED
 from lims.instruments.models import Instrument
+from lims.issued.issuing import ISSUED
 from lims.jobs.models import Job
 from lims.laboratory.models import Laboratory
 from lims.scope.models import ScopeLine
 from lims.standards.models import Standard, Traceability
 from lims.traceability.models import CheckPlan, Review
 
-# A field belongs here only if every service that changes it lists it in an entry's `changes`.
+# A field belongs here only if every service that changes it lists it in an entry's `changes`,
+# or is a merge.
 REPLAYED: dict[type[Model], str] = {
     Job: "number client instrument procedure edition amends amendment_reason received_on "
     "calibrated_on place justification decision_rule agreed_interval_months",
@@ -34,8 +37,8 @@ REPLAYED: dict[type[Model], str] = {
     Review: "standard failed_check reason last_good_on faulty_until error error_is_percent "
     "accuracy unit",
     ScopeLine: "procedure range_low range_high unit cmc_percent valid_from valid_until",
-    Client: "name name_en address address_en",
-    Instrument: "client name name_en manufacturer model serial",
+    Client: "name name_en address address_en merged_into",
+    Instrument: "client name name_en manufacturer model serial merged_into",
     User: "username name title kind roles is_active is_superuser signature_image",
     Laboratory: "name name_en address address_en accreditation_number certificate_prefix "
     "verifier_may_approve round_uncertainty_up signers_need_totp",
@@ -77,26 +80,52 @@ def replayed_problems(model: type[Model], logged: dict[str, dict[str, Any]]) -> 
 def logged_values(model: type[Model]) -> dict[str, dict[str, Any]]:
     """By id and field. A field that no entry gave is absent."""
     logged: dict[str, dict[str, Any]] = defaultdict(dict)
-    fields = _fields(model)
-    entries = AuditEntry.objects.filter(
-        subject_type=model._meta.label_lower, details_json__contains='"changes":'
-    )
-    for entry in entries.order_by("pk").iterator():
-        details, said = details_of(entry), logged[entry.subject_id]
+    own = Q(subject_type=model._meta.label_lower, details_json__contains='"changes":')
+    others = [MERGED.name, UNDONE.name, *([ISSUED.name] if model is Job else [])]
+    for entry in AuditEntry.objects.filter(own | Q(action__in=others)).order_by("pk").iterator():
+        details = details_of(entry)
         with suppress(*DAMAGE):
-            for each in fields:
-                if each.name not in details["changes"]:
-                    continue
-                new = details["changes"][each.name][1]
-                if each.related_model is StoredFile:
-                    said[each.name] = new and re.findall("[0-9a-f]{64}", new)[-1]
-                elif each.is_relation:
-                    # `changes` has only its name, which may since have changed.
-                    said.pop(each.name, None)
-                else:
-                    said[each.name] = new
-            said |= details["held"] or {}
+            if entry.action == ISSUED.name:
+                logged[str(details["job"])] |= {
+                    key: details[key] for key in ("client", "instrument")
+                }
+            elif entry.action in others:
+                for pk, name, value in _merging(model, entry, details):
+                    logged[str(pk)][name] = value
+            else:
+                _change(logged[entry.subject_id], _fields(model), details)
     return logged
+
+
+def _change(said: dict[str, Any], fields: list[Any], details: dict[str, Any]) -> None:
+    for each in fields:
+        if each.name not in details["changes"]:
+            continue
+        new = details["changes"][each.name][1]
+        if each.related_model is StoredFile:
+            said[each.name] = new and re.findall("[0-9a-f]{64}", new)[-1]
+        elif each.is_relation:
+            # `changes` has only its name, which may since have changed.
+            said.pop(each.name, None)
+        else:
+            said[each.name] = new
+    said |= details["held"] or {}
+
+
+def _merging(
+    model: type[Model], entry: AuditEntry, details: dict[str, Any]
+) -> Iterator[tuple[object, str, int | None]]:
+    """(id, field, value) for each link that a merge or its undoing set."""
+    # The survivor's own entry of an undoing lists nothing.
+    if details["moved"] == "":
+        return
+    into, label = details["into"] or None, model._meta.label_lower
+    if entry.subject_type == label:
+        yield entry.subject_id, "merged_into", into
+    for each in _fields(model):
+        if each.is_relation and each.related_model._meta.label_lower == entry.subject_type:
+            for pk in details["moved"].get(label, ()):
+                yield pk, each.name, into or int(entry.subject_id)
 
 
 def _fields(model: type[Model]) -> list[Any]:
@@ -116,5 +145,5 @@ def _agrees(row: Model, field: Any, said: dict[str, Any]) -> bool:
     if field.name in said:
         return digest(said[field.name] or None) == digest(stored)
     # Release 1.0.0 logged no links by id, and not all that a job or an account started with.
-    unknown = field.is_relation or isinstance(row, Job | User)
+    unknown = (field.is_relation and field.name != "merged_into") or isinstance(row, Job | User)
     return unknown or stored in (None, field.get_default())

@@ -170,7 +170,6 @@ def _is_its_snapshot(certificate: Certificate, renewal: int | None) -> bool:
     return (
         digest(snapshot["content"]) == job.signed_content_id
         and (job.state, job.certificate_number) == (State.ISSUED, snapshot["number"])
-        and (job.client_id, job.instrument_id) == (certificate.client_id, certificate.instrument_id)
         and snapshot["verification_url"].rstrip("/").endswith(f"/{certificate.token}")
         and datetime.fromisoformat(snapshot["issued_at"]) == certificate.issued_at
         and replaced == (certificate.replaces and certificate.replaces.number)

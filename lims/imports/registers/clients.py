@@ -8,10 +8,11 @@ from calibration.core.text import Text
 from calibration.tables import Field
 from calibration.tables.registers import Entry
 from lims.clients.models import Client, Contact
+from lims.clients.names import name_key
 from lims.clients.services import save_client, save_contact
 from lims.core.access import Permission
 from lims.imports.registers.columns import column
-from lims.imports.registers.plan import Item, Plan, plain, take
+from lims.imports.registers.plan import Item, Plan, take
 
 CLIENT_HEADINGS = (
     "客户,客户名称,客户单位,单位名称,企业名称,公司名称,用户名称,委托单位,委托单位名称,委托方,"
@@ -24,18 +25,19 @@ class ClientIndex:
     """The stored clients that go by any of `names`, in either language."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        wanted = set(map(plain, names))
+        wanted = set(map(name_key, names))
         keys: dict[str, list[int]] = defaultdict(list)
         for pk, *own in Client.objects.values_list("pk", "name", "name_en").iterator():
-            for name in {plain(each) for each in own} & wanted:
+            for name in {name_key(each) for each in own} & wanted:
                 keys[name].append(pk)
         clients = Client.objects.in_bulk([pk for found in keys.values() for pk in found])
         self._named = {name: [clients[pk] for pk in found] for name, found in keys.items()}
 
     def find(self, plan: Plan, row: int, key: str, name: str) -> Client:
         """The client of that name, or else a new one."""
-        found = self._named.get(plain(name), [])
+        found = self._named.get(name_key(name), [])
         found = [each for each in found if each.name == name] or found
+        found = list(dict.fromkeys(each.survivor for each in found))
         if len(found) > 1:
             plan.refuse(row, key, _("Several clients go by this name. Write it as registered."))
         return found[0] if found else Client()
@@ -79,20 +81,22 @@ class ClientPlan(Plan):
         self.contacts: dict[tuple[int, str], Contact] = {}
         if self.has_column("contact_name"):
             for contact in Contact.objects.order_by("pk").iterator():
-                self.contacts[contact.client_id, plain(contact.name)] = contact
+                self.contacts[contact.client_id, name_key(contact.name)] = contact
 
     def add(self, row: int, values: dict[str, Any]) -> None:
         person = take(values, ("name", "email", "phone"), "contact_")
-        identity = plain(values["name"])
+        identity = name_key(values["name"])
         client = self.by_id.get(values.get("external_id", ""))
         if client is None:
             client = self.index.find(self, row, "name", values["name"])
             if client.pk:
                 del values["name"]
+        elif client.merged_into_id:
+            client = self.survivor_of(row, client, values, ["name", "name_en"])
         item = self.put(identity, Item(client, save_client, row), values)
         self.earlier_row(row, item)
         if person:
-            name = plain(person.get("name", ""))
+            name = name_key(person.get("name", ""))
             contact = self.contacts.get((client.pk, name)) or Contact()
             own = Item(contact, save_contact, row, ("client", item), "contact_")
             self.put((identity, name), own, person)

@@ -7,13 +7,14 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.text import Text
 from calibration.tables import Field
 from calibration.tables.registers import Entry
+from lims.clients.names import name_key
 from lims.clients.services import save_client
 from lims.core.access import Permission
 from lims.imports.registers.clients import CLIENT_HEADINGS, ClientIndex
 from lims.imports.registers.columns import column, equipment_columns
 from lims.imports.registers.intervals import heed_due_date, read_intervals
-from lims.imports.registers.plan import Item, Plan, plain
-from lims.instruments.models import Instrument
+from lims.imports.registers.plan import Item, Plan
+from lims.instruments.models import IDENTITY, Instrument
 from lims.instruments.services import save_instrument
 
 _MAKE = ("manufacturer", "model")
@@ -66,18 +67,20 @@ class InstrumentPlan(Plan):
             message = _("There is no such client. Import the clients first, or allow new ones.")
             self.refuse(row, "client", message)
             return
-        owner = self.put(plain(name), Item(client, save_client, row), {})
+        owner = self.put(name_key(name), Item(client, save_client, row), {})
         if owner.is_new:
             owner.values.setdefault("name", name)
         instrument = self.by_id.get(values.get("external_id", "")) or self._stored(
             row, self.by_serial[client.pk, values["serial"]], values
         )
+        identity = (name_key(name), values["serial"], *(values.get(key, "") for key in _MAKE))
+        if instrument.merged_into_id:
+            instrument = self.survivor_of(row, instrument, values, [*IDENTITY, "is_retired"])
         # A list that was exported in English has the English name in this column.
-        if values["name"] == instrument.name_en:
+        if values.get("name") == instrument.name_en:
             del values["name"]
         if not instrument.pk and self.options.procedure:
             values.setdefault("procedure", self.options.procedure)
-        identity = (plain(name), values["serial"], *(values.get(key, "") for key in _MAKE))
         values.pop("interval_months", None)
         due = values.pop("due_on", None)
         if row in self.intervals:
@@ -106,11 +109,12 @@ class InstrumentPlan(Plan):
         """Two makers may use one serial number. Where either side names none, any fits."""
 
         def pairs(each: Instrument) -> list[tuple[str, str]]:
-            return [(plain(getattr(each, key)), plain(values.get(key, ""))) for key in _MAKE]
+            return [(name_key(getattr(each, key)), name_key(values.get(key, ""))) for key in _MAKE]
 
         found = [each for each in namesakes if all(ours == new for ours, new in pairs(each))] or [
             each for each in namesakes if all("" in p or p[0] == p[1] for p in pairs(each))
         ]
+        found = [each for each in found if not each.merged_into_id] or found[:1]
         if len(found) > 1:
             message = _("Several instruments have this number. Give the manufacturer and model.")
             self.refuse(row, "serial", message)

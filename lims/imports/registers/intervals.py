@@ -133,6 +133,7 @@ def _stated_unit(heading: str, surroundings: str) -> Fraction:
 def _read(text: str) -> tuple[Fraction, Fraction] | None:
     """How many, and the months in each."""
     tight = "".join(_plain(text).split())
+    tight = re.sub(r"(?<=\d),(?=\d\d?(?!\d))", ".", tight)
     found = _WRITTEN.fullmatch(_WORDS.get(tight, tight))
     if not found or not (found[1] or (found[2] and re.match("每|1次|every", tight))):
         return None

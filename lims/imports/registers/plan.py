@@ -18,7 +18,6 @@ from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.core.access import Permission
 from lims.core.errors import Message, NotPermitted, Refusal
-from lims.core.search import searchable_form
 from lims.imports.options import Options
 
 # An import is one transaction, and nobody else can save anything until it ends.
@@ -124,6 +123,17 @@ class Plan:
                 self.refuse(item.row, item.prefix + name, message % {"row": known.row})
         return known
 
+    def survivor_of(
+        self, row: int, merged: Any, values: dict[str, Any], names: Sequence[str]
+    ) -> Any:
+        """What identified the merged entry, by its `names` and id, must not rename the survivor."""
+        take(values, [*names, "external_id"])
+        text = Text(
+            "This entry was merged, and is taken as {name}.", "该条目已合并，按“{name}”处理。"
+        )
+        self.note(row, "", text.format(name=str(merged.survivor)))
+        return merged.survivor
+
     def earlier_row(self, row: int, item: Item) -> int | None:
         """The row that gave `item` before this one did. Rows are never merged unsaid."""
         if (first := self._row_of.setdefault(item, row)) == row:
@@ -193,11 +203,6 @@ class Plan:
     def _refuse_all(self, item: Item, reasons: Mapping[str, Sequence[str]]) -> None:
         for name, messages in reasons.items():
             self.refuse(item.row, item.prefix + name, " ".join(messages))
-
-
-def plain(text: str) -> str:
-    """Case, spaces and full-width brackets do not make another name."""
-    return "".join(searchable_form(text).split())
 
 
 def take(values: dict[str, Any], keys: Sequence[str], prefix: str = "") -> dict[str, Any]:

@@ -12,9 +12,10 @@ from calibration.core.units import canonical
 from calibration.tables import Field
 from calibration.tables.registers import Entry, RegisterField
 from lims.accounts.models import User
+from lims.clients.names import name_key
 from lims.core.access import Permission
 from lims.imports.registers.columns import column, equipment_columns, headings
-from lims.imports.registers.plan import Item, Plan, plain, take
+from lims.imports.registers.plan import Item, Plan, take
 from lims.imports.registers.statements import Said, read_accuracy, read_range, unit_around
 from lims.standards.models import Standard, Traceability
 from lims.standards.services import add_traceability, save_standard
@@ -75,7 +76,7 @@ class StandardPlan(Plan):
         stored = Standard.objects.prefetch_related("entries")
         self.by_id = self.with_external_ids(stored, entries)
         self.by_name = {
-            (each.serial, plain(name)): each
+            (each.serial, name_key(name)): each
             for each in stored.filter(serial__in={entry.values["serial"] for entry in entries})
             for name in (each.name_en, each.name)
         }
@@ -90,7 +91,7 @@ class StandardPlan(Plan):
         certificate = take(values, _CERTIFICATE)
         stated = take(values, ("accuracy", *_STATEMENTS))
         unit, k = values.pop("unit", ""), values.pop("k", "")
-        identity = (values["serial"], plain(values["name"]))
+        identity = (values["serial"], name_key(values["name"]))
         standard = self.by_id.get(values.get("external_id", ""))
         if standard is None and (standard := self.by_name.get(identity)):
             del values["name"]

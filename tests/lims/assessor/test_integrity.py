@@ -11,6 +11,7 @@ from lims.accounts.models import User
 from lims.assessor.integrity import find_problems
 from lims.audit.log import history_of
 from lims.audit.models import AuditEntry
+from lims.core.merging import merge_entries, undo_merge
 from lims.core.triggers import drop_triggers
 from lims.issued.services import withdraw_certificate
 from lims.jobs.models import State
@@ -138,3 +139,17 @@ def test_a_noted_hash_shows_that_the_end_of_the_log_was_cut_off(lab):
     tamper(f"DELETE FROM audit_auditentry WHERE sequence = {newest.pk}")
     with pytest.raises(CommandError):
         call_command("verify_integrity", since=newest.hash)
+
+
+def test_a_merge_is_no_alteration_unless_it_is_forged(lab, certificate):
+    clerk, twin, other = lab.users["reception"], lab.client("Twin"), lab.client("Other")
+    forged = f"UPDATE clients_client SET merged_into_id = {other.pk} WHERE id = {twin.pk}"
+    moved = f"UPDATE jobs_job SET client_id = {other.pk}"
+    merge_entries(clerk, certificate.client, twin, "One company")
+    merge_entries(clerk, certificate.instrument, lab.instrument(client=twin), "One meter")
+    assert_each_is_seen([(forged, "Client Twin"), (moved, "Client differs")])
+    merge_entries(clerk, twin, other, "One company")
+    assert list(find_problems()) == []
+    for each in (twin, certificate.instrument, certificate.client):
+        undo_merge(clerk, each, "They are not")
+        assert list(find_problems()) == []

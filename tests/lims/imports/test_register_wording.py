@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from calibration.tables import read_sheets
+from lims.clients.models import Client
+from lims.core.merging import merge_entries
 from lims.imports.options import Options
 from lims.imports.registers import PLANS
 from lims.instruments.models import Instrument
@@ -210,3 +212,20 @@ def test_an_accuracy_that_is_unclear_is_not_guessed(headings, cells):
 def test_two_figures_of_accuracy_are_asked_about():
     plan = standard("范围;不确定度;最大允许误差", "0~9mm;U=0.1mm(k=2);±0.2")
     assert "states its accuracy twice" in said(plan.register.errors)
+
+
+def test_a_file_that_names_merged_entries_finds_their_survivors(lab):
+    kept, twin = lab.client("甲公司（北区）"), lab.client("甲司", external_id="K2")
+    meter, double = (lab.instrument(client=kept, serial=each) for each in ("A1", "A-1"))
+    merge_entries(lab.users["reception"], twin, kept, "One company")
+    merge_entries(lab.users["reception"], double, meter, "One meter")
+    for register, content in [
+        ("clients", "名称,ERP id,备注\n甲司,K2,Seen"),
+        ("instruments", "客户,名称,编号,备注\n甲司,表,A-1,Seen\n甲公司【北区】,表,A1,Seen"),
+    ]:
+        plan = planned(content, register)
+        plan.carry_out(lab.users["reception"])
+        assert said(plan.register.errors) == ""
+    assert Client.objects.get(notes="Seen").name == "甲公司（北区）"
+    assert Instrument.objects.get(notes="Seen").serial == "A1"
+    assert (Client.objects.count(), Instrument.objects.count()) == (2, 2)
