@@ -124,7 +124,13 @@ def _standards(certificate: Certificate) -> Files:
                 "certificate": model_to_dict(entry, exclude=["id", "standard", "scan"]),
                 "scan": scan,
                 "status_changes": list(
-                    standard.status_changes.values("status", "effective_on", "reason")
+                    standard.status_changes.order_by("pk").values(
+                        "status",
+                        "effective_on",
+                        "reason",
+                        "user__username",
+                        "confirmed_by__username",
+                    )
                 ),
             }
         )

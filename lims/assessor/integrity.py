@@ -18,6 +18,7 @@ from lims.audit.models import AuditEntry
 from lims.core.models import StoredFile
 from lims.core.triggers import missing_triggers
 from lims.issued import numbering
+from lims.issued.models import VoidNumber
 from lims.jobs.models import Job
 from lims.operations.backups.rows import snapshot
 from lims.traceability.models import Review
@@ -65,6 +66,7 @@ def _chain() -> Iterator[str]:
 def _numbers() -> Iterator[str]:
     numbered = Job.objects.exclude(certificate_number="")
     numbers = set(numbered.values_list("certificate_number", flat=True).iterator())
+    numbers.update(VoidNumber.objects.values_list("number", flat=True))
     for skip in map(details_of, entries_of([numbering.SKIPPED])):
         # An entry that cannot be read is reported by the check of the chain.
         with suppress(AttributeError, ValueError):

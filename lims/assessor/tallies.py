@@ -20,15 +20,16 @@ from lims.audit.log import Action
 from lims.audit.models import AuditEntry
 from lims.budgets import services as budgets
 from lims.budgets.models import ComponentVersion, VersionDecision
-from lims.issued import consequences, issuing
-from lims.issued.models import Certificate, Revocation, Status
+from lims.issued import consequences, issuing, numbering
+from lims.issued.models import Certificate, Revocation, Status, VoidNumber
 from lims.jobs import services as jobs
 from lims.jobs import signing
 from lims.jobs.models import Attachment, Job, Signature, State
 from lims.scope import services as scope
 from lims.scope.models import ScopeLine
 from lims.standards import services as standards
-from lims.standards.models import Standard, StatusChange, Traceability
+from lims.standards.models import Answer, Proposal, Standard, StatusChange, Traceability
+from lims.standards.models import Status as StandardStatus
 from lims.traceability import checks
 from lims.traceability import services as reviews
 from lims.traceability.models import Case, CheckPlan, CheckResult, Notice, Outcome, Review, Strike
@@ -131,6 +132,15 @@ def _of_jobs() -> Iterator[Tally]:
         _has(),
     )
     yield Tally(
+        _("A void number of job %(name)s"),
+        Job,
+        [numbering.VOIDED],
+        lambda entry: [[entry.actor_id, entry.details]],
+        VoidNumber.objects.all(),
+        "job_id",
+        lambda row: [row.user_id, numbering.void_facts(row)],
+    )
+    yield Tally(
         _("Certificate %(name)s"),
         Certificate,
         [issuing.ISSUED],
@@ -155,11 +165,29 @@ def _of_standards() -> Iterator[Tally]:
         _("A change of status of %(name)s"),
         Standard,
         standards.STATUS_SET.values(),
-        _says("action", "effective_on", "reason"),
+        _status_said,
         StatusChange.objects.all(),
         "standard_id",
-        lambda row: [standards.STATUS_SET[row.status].name, row.effective_on, row.reason],
+        _status_found,
         ordered=True,
+    )
+    yield Tally(
+        _("A request for a second person about %(name)s"),
+        Standard,
+        [standards.PROPOSED],
+        lambda entry: [entry.details],
+        Proposal.objects.select_related("scan"),
+        "standard_id",
+        standards.proposal_facts,
+    )
+    yield Tally(
+        _("A second person's answer about %(name)s"),
+        Standard,
+        standards.ANSWERED.values(),
+        lambda entry: [[entry.action, entry.details]],
+        Answer.objects.select_related("proposal"),
+        "proposal.standard_id",
+        lambda row: [standards.ANSWERED[row.is_confirmed].name, standards.answer_facts(row)],
     )
     yield Tally(
         _("A traceability certificate of %(name)s"),
@@ -179,6 +207,22 @@ def _of_standards() -> Iterator[Tally]:
         "standard_id",
         _has("number", "void_reason"),
     )
+
+
+def _status_said(entry: AuditEntry) -> list[Any]:
+    """Release 1.0.0 logged only the day and the reason, from which the cause follows."""
+    causes = StatusChange.Cause
+    automatic = (
+        causes.CHECK if entry.details["reason"].startswith("期间核查") else causes.VERIFICATION
+    )
+    unsaid = dict.fromkeys(("id", "user", "confirmed_by", "recorded_at"))
+    unsaid["cause"] = causes.DECISION if entry.actor_id else automatic
+    return [[entry.action, unsaid | entry.details]]
+
+
+def _status_found(row: StatusChange) -> list[Any]:
+    facts = standards.status_facts(row) | ({} if row.recorded_at else {"id": None})
+    return [standards.STATUS_SET[StandardStatus(row.status)].name, facts]
 
 
 def _of_checks() -> Iterator[Tally]:

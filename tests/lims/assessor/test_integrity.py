@@ -1,5 +1,6 @@
 import re
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from django.core.files.storage import default_storage
@@ -13,9 +14,11 @@ from lims.audit.log import history_of
 from lims.audit.models import AuditEntry
 from lims.core.merging import merge_entries, undo_merge
 from lims.core.triggers import drop_triggers
-from lims.issued.services import withdraw_certificate
+from lims.issued.issuing import issue_certificate
+from lims.issued.services import void_number, withdraw_certificate
 from lims.jobs.models import State
 from lims.jobs.services import attach_file
+from lims.standards.services import STATUS_SET, confirm_proposal, set_status
 from lims.traceability.checks import record_check, save_plan
 from lims.traceability.models import CheckPlan
 from lims.traceability.recalculation import recalculate_review
@@ -153,3 +156,40 @@ def test_a_merge_is_no_alteration_unless_it_is_forged(lab, certificate):
     for each in (twin, certificate.instrument, certificate.client):
         undo_merge(clerk, each, "They are not")
         assert list(find_problems()) == []
+
+
+def test_void_numbers_and_second_persons_are_checked(lab, quick_documents, monkeypatch):
+    job, approver = lab.job(until=State.APPROVED), lab.users["approver"]
+    monkeypatch.setattr("lims.issued.issuing.store", Mock(side_effect=OSError))
+    with pytest.raises(OSError):  # noqa: PT011
+        issue_certificate(job.pk)
+    void_number(approver, job, "Storage failed")
+    standard, day = job.uses.first().standard, lab.months_ago(1)
+    set_status(approver, standard, "suspended", day, "Dropped it")
+    asked = set_status(approver, standard, "in-service", day, "It was another")
+    confirm_proposal(lab.users["verifier"], asked)
+    assert_each_is_seen(
+        [
+            ("UPDATE issued_voidnumber SET reason = 'X'", "void number"),
+            ("UPDATE standards_statuschange SET confirmed_by_id = NULL", "change of status"),
+            ("UPDATE standards_proposal SET changes_seen = 9", "request for a second person"),
+            ("DELETE FROM standards_answer", "second person's answer"),
+        ]
+    )
+
+
+def test_a_suspension_as_the_first_release_logged_it_is_checked(lab):
+    standard, facts = lab.job().uses.first().standard, {"effective_on": lab.today}
+    for actor, cause, reason in [
+        (lab.users["approver"], "decision", "Dropped"),
+        (None, "check", "期间核查不合格 Failed intermediate check: Gauge"),
+        (None, "verification", "检定不合格 Failed verification: FL1-00001"),
+    ]:
+        standard.status_changes.create(status="suspended", cause=cause, reason=reason, **facts)
+        STATUS_SET["suspended"].record(actor, standard, reason=reason, **facts)
+    assert_each_is_seen(
+        [
+            ("DELETE FROM standards_statuschange WHERE cause = 'check'", "change of status"),
+            ("UPDATE standards_statuschange SET cause = 'verification'", "change of status"),
+        ]
+    )
