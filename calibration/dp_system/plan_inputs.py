@@ -54,9 +54,9 @@ def read_system(draft: Draft, itemized: bool) -> tuple[System, Meter]:
 def _unanswered(system: System, meter: Meter, itemized: bool) -> Iterator[tuple[str, Text]]:
     """What the points depend on, and nobody has given."""
     yield from ((path, _NEEDED) for _, path, _ in open_questions(system))
-    for name in meter.depends_on:
-        if getattr(system, name) is None and not system.totaliser.fixed_values:
-            yield f"{name}.range", _CHANNEL_NEEDED
+    for quantity in meter.depends_on:
+        if getattr(system, quantity) is None and not system.totaliser.fixed_values:
+            yield f"{quantity}.range", _CHANNEL_NEEDED
     if not itemized:
         return
     for name in CHANNELS:
@@ -75,7 +75,7 @@ def unstated_signals(system: System) -> list[Text]:
     if any(x and "square_root" not in x.model_fields_set for x in (system.dp, system.dp_low)):
         texts.append(
             Text(
-                "The Δp currents are for a linear output. Square-root output is not answered.",
+                "Whether the Δp output is square-root is not stated, so the currents are linear.",
                 "未注明差压变送器是否开方输出，差压信号按线性输出给出。",
             )
         )

@@ -30,7 +30,7 @@ class _Mixture(NamedTuple):
 
     def roots(self, x: Vector) -> list[float]:
         """The compression factors at composition `x`, rising."""
-        a, b = x @ self.a @ x, x @ self.b
+        a, b = float(x @ self.a @ x), float(x @ self.b)
         roots = np.roots([1, b - 1, a - b * (3 * b + 2), b * (b * b + b - a)])
         return sorted(z.real for z in roots.tolist() if not z.imag and z.real > b)
 

@@ -128,7 +128,7 @@ def test_a_design_just_beyond_the_range_is_tested_at_its_end():
 
 def test_the_plan_says_which_signals_it_takes_as_customary():
     procedure, draft = next_years_draft(STEAM)
-    assert "linear output" in words(procedure.plan(draft))
+    assert "currents are linear" in words(procedure.plan(draft))
     assert "Pt100" in words(procedure.plan(draft))
     procedure, draft = next_years_draft(
         STEAM, {"dp.square_root": False, "temperature.rtd_ohm": 100}
