@@ -49,7 +49,7 @@ def add_traceability(
         standard = current(standard)
         entry = Traceability(standard=standard, **values)
         check_entry(entry)
-        if actor is None or not _fills_a_gap(entry):
+        if actor is None or not fills_a_gap(entry):
             return enter_traceability(actor, standard, values)
         _refuse_twin(standard, values)
         proposal = Proposal(standard=standard, kind=Proposal.Kind.CERTIFICATE, scan=entry.scan)
@@ -74,7 +74,7 @@ def _refuse_twin(standard: Standard, values: Mapping[str, Any]) -> None:
         raise Invalid(_("This standard already has that certificate."), field="number")
 
 
-def _fills_a_gap(entry: Traceability) -> bool:
+def fills_a_gap(entry: Traceability) -> bool:
     """A first certificate does not, nor the history of a standard that no job has used yet."""
     standard = entry.standard
     if not (standard.entries.exists() and standard.uses.exists()):
