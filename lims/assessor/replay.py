@@ -11,7 +11,9 @@ from django.utils.text import capfirst
 
 from calibration.core.paths import leaves
 from lims.accounts.models import User
+from lims.accounts.services import PASSWORD_SET
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
+from lims.audit.log import Action
 from lims.audit.models import AuditEntry
 from lims.clients.models import Client
 from lims.core.merging import MERGED, UNDONE
@@ -26,7 +28,7 @@ from lims.standards.models import Standard, Traceability
 from lims.traceability.models import CheckPlan, Review
 
 # A field belongs here only if every service that changes it lists it in an entry's `changes`,
-# or is a merge.
+# or writes an entry that `logged_values` knows.
 REPLAYED: dict[type[Model], str] = {
     Job: "number client instrument procedure edition amends amendment_reason received_on "
     "calibrated_on place justification decision_rule agreed_interval_months",
@@ -43,6 +45,7 @@ REPLAYED: dict[type[Model], str] = {
     Laboratory: "name name_en address address_en accreditation_number certificate_prefix "
     "verifier_may_approve round_uncertainty_up signers_need_totp",
 }
+_ALSO_SAID_BY: dict[type[Model], list[Action]] = {Job: [ISSUED], User: [PASSWORD_SET]}
 
 
 def held_values(row: Model, action: str, changed: Collection[str]) -> dict[str, Any]:
@@ -81,7 +84,7 @@ def logged_values(model: type[Model]) -> dict[str, dict[str, Any]]:
     """By id and field. A field that no entry gave is absent."""
     logged: dict[str, dict[str, Any]] = defaultdict(dict)
     own = Q(subject_type=model._meta.label_lower, details_json__contains='"changes":')
-    others = [MERGED.name, UNDONE.name, *([ISSUED.name] if model is Job else [])]
+    others = [each.name for each in (MERGED, UNDONE, *_ALSO_SAID_BY.get(model, ()))]
     for entry in AuditEntry.objects.filter(own | Q(action__in=others)).order_by("pk").iterator():
         details = details_of(entry)
         with suppress(*DAMAGE):
@@ -89,6 +92,10 @@ def logged_values(model: type[Model]) -> dict[str, dict[str, Any]]:
                 logged[str(details["job"])] |= {
                     key: details[key] for key in ("client", "instrument")
                 }
+            elif entry.action == PASSWORD_SET.name:
+                # Accepting an invitation opens the account, and says so in no other way.
+                if str(entry.actor_id) == entry.subject_id:
+                    logged[entry.subject_id]["is_active"] = True
             elif entry.action in others:
                 for pk, name, value in _merging(model, entry, details):
                     logged[str(pk)][name] = value

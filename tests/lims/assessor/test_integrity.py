@@ -12,12 +12,15 @@ from lims.accounts.models import User
 from lims.assessor.integrity import find_problems
 from lims.audit.log import history_of
 from lims.audit.models import AuditEntry
+from lims.clients.models import Contact
+from lims.clients.services import save_contact
 from lims.core.merging import merge_entries, undo_merge
 from lims.core.triggers import drop_triggers
 from lims.issued.issuing import issue_certificate
 from lims.issued.services import void_number, withdraw_certificate
 from lims.jobs.models import State
 from lims.jobs.services import attach_file
+from lims.portal.invitations import accept_invitation, invite_contact, revoke_access
 from lims.standards.services import STATUS_SET, confirm_proposal, set_status
 from lims.traceability.checks import record_check, save_plan
 from lims.traceability.models import CheckPlan
@@ -193,3 +196,13 @@ def test_a_suspension_as_the_first_release_logged_it_is_checked(lab):
             ("UPDATE standards_statuschange SET cause = 'verification'", "change of status"),
         ]
     )
+
+
+def test_accepting_an_invitation_is_no_alteration(lab):
+    clerk, person = lab.users["reception"], {"name": "A", "email": "a@example.com"}
+    contact = save_contact(clerk, Contact(client=lab.client()), person)
+    token = invite_contact(clerk, contact).rstrip("/").rpartition("/")[2]
+    accept_invitation(token, "an invented passphrase 7")
+    assert list(find_problems()) == []
+    revoke_access(clerk, contact)
+    assert_each_is_seen([("UPDATE accounts_user SET is_active = true", "Account A")])
