@@ -90,7 +90,12 @@ ComponentRows = forms.formset_factory(
 class ProposalForm(forms.Form):
     """The reason, and the rows, which are valid or not with it."""
 
-    based_on = forms.IntegerField(label=_("Version in force"), required=False, disabled=True)
+    based_on = forms.IntegerField(
+        label=_("Version in force"),
+        required=False,
+        disabled=True,
+        help_text=_("If this changes while you type, your rows lack what the new version changed."),
+    )
     reason = forms.CharField(label=_("Reason and evidence"), max_length=2000, widget=forms.Textarea)
 
     def __init__(self, components: list[ExtraComponent], **options: Any) -> None:
