@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from itertools import groupby
 from statistics import fmean
+from typing import TypeVar
 
 from calibration.core.checks import exceeds
 from calibration.core.record import BEFORE
@@ -50,6 +51,9 @@ class Track:
         return [each for each in self.observations if each.period == self.observations[-1].period]
 
 
+Stated = TypeVar("Stated", Track, Statement)
+
+
 def tracks_of(calibrations: Sequence[tuple[datetime.date, Result]]) -> list[Track]:
     """`calibrations` are oldest first. Points within 5 % in flow are taken as the same point."""
     tracks: list[Track] = []
@@ -71,14 +75,14 @@ def tracks_of(calibrations: Sequence[tuple[datetime.date, Result]]) -> list[Trac
     return tracks
 
 
-def _is_coefficient(measurand: Measurand) -> bool:
+def is_coefficient(measurand: Measurand) -> bool:
     """A relative measurand that is the flow itself was set by the calibrator: it cannot drift."""
     return measurand.relative and measurand.unit != measurand.flow_unit
 
 
 def _followed(result: Result) -> Iterator[Statement]:
     for _, each in statements(result):
-        if _is_coefficient(each.measurand) or each.measurand.error_percent is not None:
+        if is_coefficient(each.measurand) or each.measurand.error_percent is not None:
             yield each
 
 
@@ -90,16 +94,28 @@ def _matched(
     One flow may be calibrated several times, at other pressures or on the way down. Each repeat
     has its own track, and repeats are matched in their order.
     """
-    free = dict(enumerate(tracks))
+    free = list(tracks)
     for statement in _followed(result):
         stated = statement.measurand
-        distances = {index: _distance(each.measurand, stated) for index, each in free.items()}
-        near = [index for index, each in distances.items() if not exceeds(each, _SAME_FLOW)]
-        if near:
-            yield free.pop(min(near, key=lambda index: round(distances[index], 2))), statement
+        if track := _take_nearest(free, stated):
+            yield track, statement
         else:
-            tracks.append(Track(stated, _is_coefficient(stated), is_current))
+            tracks.append(Track(stated, is_coefficient(stated), is_current))
             yield tracks[-1], statement
+
+
+def same_points(earlier: Result, later: Result) -> Iterator[tuple[str, Statement, Statement]]:
+    """The points that two results share: the path in the later one, and both statements."""
+    free = [each for _, each in statements(earlier)]
+    for path, statement in statements(later):
+        if match := _take_nearest(free, statement.measurand):
+            yield path, match, statement
+
+
+def _take_nearest(free: list[Stated], stated: Measurand) -> Stated | None:
+    distances = [_distance(each.measurand, stated) for each in free]
+    near = [index for index, each in enumerate(distances) if not exceeds(each, _SAME_FLOW)]
+    return free.pop(min(near, key=lambda index: round(distances[index], 2))) if near else None
 
 
 def _distance(known: Measurand, other: Measurand) -> float:

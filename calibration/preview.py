@@ -16,6 +16,7 @@ from calibration.core.outline import Node
 from calibration.core.paths import child_path
 from calibration.core.procedure import Draft, Procedure
 from calibration.core.record import BEFORE, Record
+from calibration.core.statements import Result
 from calibration.core.validation import parse
 from calibration.core.worksheet import Worksheet
 from calibration.drafts import Compacted, compact
@@ -34,12 +35,14 @@ class Preview:
     shown       the figures for each row or group
     left_out    the rows and optional groups that do not count yet
     waiting     the errors that leaving out cannot mend; empty where there is a result
+    calculated  the part that gave a result, and that result, which has the part's own paths
     """
 
     shown: Shown = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
     waiting: list[Finding] = field(default_factory=list)
+    calculated: tuple[Compacted, Result] | None = None
 
 
 def preview(procedure: Procedure[Any], draft: Draft, options: Options) -> Preview:
@@ -66,6 +69,7 @@ def preview(procedure: Procedure[Any], draft: Draft, options: Options) -> Previe
             found = map(compacted.relocate, calculation.findings)
             seen.findings += [f for f in found if not any(_holds(at, f.path) for at in omitted)]
             seen.waiting, seen.shown = [], _placed(calculation.result["shown"], compacted)
+            seen.calculated = compacted, calculation.result
             if before := calculation.before_adjustment:
                 seen.shown |= _placed(before.result["shown"], compacted, BEFORE)
             return seen

@@ -3,6 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 from pydantic import BaseModel
 
@@ -19,6 +20,8 @@ _INVISIBLE = re.compile(
 )
 _LINE_BREAKS = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _NOT_PRINTED = {"record", "result", "options"}
+# What happened cannot be reworded, so it must never stand in the way of a document.
+_HISTORY = {"corrections", "doubts", "amendment"}
 _EXCERPT = 12
 THE_DOCUMENT = Text("the document", "文档")
 _PLACES = {
@@ -31,8 +34,6 @@ _PLACES = {
     "original_record_blocks": Text("the original record", "原始记录"),
     "deviations": Text("the deviations", "偏离说明"),
     "justification": Text("the justification", "偏离理由"),
-    "corrections": Text("the corrections", "更正记录"),
-    "amendment": Text("the amendment", "证书修改说明"),
 }
 
 
@@ -41,10 +42,18 @@ def check_glyphs(content: Content, assets: Assets = NO_ASSETS, extra: Iterable[s
     placed = [
         (_PLACES.get(name, THE_DOCUMENT), text)
         for name, value in content
-        if name not in _NOT_PRINTED
+        if name not in _NOT_PRINTED | _HISTORY
         for text in _strings(value)
     ]
     _check(placed + [(THE_DOCUMENT, text) for text in extra], assets)
+
+
+def with_printable_history(content: Content, assets: Assets) -> Content:
+    """In the history, each character that no font has becomes its code point: [U+1F600]."""
+    history = {name: getattr(content, name) for name in _HISTORY}
+    missing = unprintable(visible("".join(_strings(list(history.values())))), assets.fonts)
+    spelt = {ord(each): f"[U+{ord(each):04X}]" for each in missing}
+    return content.model_copy(update={k: _translated(v, spelt) for k, v in history.items()})
 
 
 def check_text(texts: Iterable[str], assets: Assets) -> None:
@@ -73,6 +82,17 @@ def _excerpt(text: str, character: str) -> str:
     around = text[max(at - _EXCERPT, 0) : at + _EXCERPT + 1]
     # A lone surrogate could be neither stored nor shown.
     return visible(around).encode(errors="replace").decode().strip()
+
+
+def _translated(value: Any, table: dict[int, str]) -> Any:
+    if isinstance(value, str):
+        return value.translate(table)
+    if isinstance(value, list):
+        return [_translated(each, table) for each in value]
+    if isinstance(value, BaseModel) or dataclasses.is_dataclass(value):
+        made: Any = type(value)
+        return made(**{name: _translated(each, table) for name, each in vars(value).items()})
+    return value
 
 
 def _strings(value: object) -> Iterator[str]:

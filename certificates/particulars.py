@@ -2,7 +2,7 @@
 
 import datetime
 
-from calibration.core.report import DASH, Cell, Fact, Row, Table, column, fact
+from calibration.core.report import DASH, Fact, Row, Table, column, fact
 from calibration.core.text import Text
 from certificates.snapshot import Amendment, Content
 from certificates.tables import cell_width
@@ -68,9 +68,8 @@ def basis(content: Content) -> list[Fact]:
 
 def circumstances(content: Content) -> list[Fact]:
     say = WORDINGS[content.kind].say
-    place: Cell = content.place or content.laboratory.address
     facts = [
-        Fact(label=say("Place of {activity}", "{activity}地点"), value=place),
+        Fact(label=say("Place of {activity}", "{activity}地点"), value=content.place or DASH),
         _date(content),
     ]
     if content.received_on:
@@ -152,6 +151,21 @@ def corrections_table(content: Content) -> Table:
         )
         for each in content.corrections
     ]
+    return Table(columns=columns, rows=rows)
+
+
+def doubts_table(content: Content) -> Table:
+    columns = [
+        column("Where", "位置", numeric=False),
+        column("Doubt", "疑点", numeric=False),
+        column("Confirmation", "确认说明", numeric=False),
+        column("By", "确认人", numeric=False),
+    ]
+    rows = []
+    for doubt in content.doubts:
+        given = doubt.confirmation
+        answer = [given.reason, f"{given.by}\n{_moment(given.at)}"] if given else [DASH, DASH]
+        rows.append(Row(cells=[doubt.where, doubt.finding.text, *answer]))
     return Table(columns=columns, rows=rows)
 
 

@@ -6,7 +6,7 @@ from calibration.core.report import Block
 from calibration.core.text import Text
 from certificates import particulars
 from certificates.assets import NO_ASSETS, Assets
-from certificates.glyphs import check_glyphs
+from certificates.glyphs import check_glyphs, with_printable_history
 from certificates.markup import Manuscript, fill_template
 from certificates.snapshot import Laboratory, Snapshot
 from certificates.typesetting import AssociatedFile, typeset
@@ -65,7 +65,7 @@ def certificate_manuscript(snapshot: Snapshot, assets: Assets, *, has_dcc: bool)
 
 
 def _of_snapshot(template: str, snapshot: Snapshot, assets: Assets, **more: object) -> Manuscript:
-    content = snapshot.content
+    content = with_printable_history(snapshot.content, assets)
     check_glyphs(content, assets)
     wording = WORDINGS[content.kind]
     draft = not snapshot.number

@@ -79,6 +79,21 @@ class Correction(Frozen):
     reason: str
 
 
+class Confirmation(Frozen):
+    by: str
+    at: datetime.datetime
+    reason: str
+
+
+class Doubt(Frozen):
+    """Only the original record prints it. `key` stands for the doubt and the values behind it."""
+
+    key: str
+    where: Text
+    finding: Finding
+    confirmation: Confirmation | None = None
+
+
 class Content(Frozen):
     """What the signers sign: all that prints, except the signatures and what issuing adds.
 
@@ -113,6 +128,7 @@ class Content(Frozen):
     accredited: bool = False
     interval_months: int | None = None
     amendment: Amendment | None = None
+    doubts: list[Doubt] = []
 
 
 class Signed(Frozen):

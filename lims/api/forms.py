@@ -34,5 +34,5 @@ class TokenForm(forms.ModelForm):
 
     class Meta:
         model = Token
-        fields = ["name", "expires_on", "client", "scopes"]
+        fields = ["name", "expires_on", "client", "holder", "scopes"]
         widgets = {"client": Picker("clients:options")}

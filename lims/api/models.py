@@ -51,6 +51,16 @@ class Token(Searchable):
         verbose_name=_("Only for this client"),
         help_text=_("Leave it empty for the whole laboratory."),
     )
+    holder = models.ForeignKey(
+        User,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        limit_choices_to={"kind": User.Kind.STAFF},
+        verbose_name=_("Held by"),
+        help_text=_("Its holder and its maker can neither verify nor approve what it enters."),
+    )
     expires_on = models.DateField(_("Valid until"))
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     last_used_at = models.DateTimeField(null=True, blank=True, editable=False)

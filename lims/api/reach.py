@@ -1,5 +1,6 @@
 """What a caller can reach: the whole laboratory, or what belongs to one client."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,10 @@ _OWNER = {
     "instruments.instrument": "client",
     "orders.order": "client",
     "jobs.job": "client",
-    "issued.certificate": "client",
+    "issued.certificate": "job__client",
     "standards.standard": None,
 }
+_PREFIX = re.compile(r"client-[0-9]+:")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Reach:
         return external_id and self._prefix + external_id
 
     def shown_id(self, stored: str) -> str:
+        """After a transfer, an instrument can still bear the id that its last owner gave it."""
+        if self.is_limited and _PREFIX.match(stored) and not stored.startswith(self._prefix):
+            return ""
         return stored.removeprefix(self._prefix)
 
     def with_external_id(self, rows: QuerySet[Any], external_id: str) -> QuerySet[Any]:

@@ -25,7 +25,7 @@ _LONGEST_LIFE = datetime.timedelta(days=5 * 365 + 2)
 def create_token(actor: User | None, values: Mapping[str, Any]) -> tuple[Token, str]:
     """The token and its secret, which is kept nowhere. An actor of None is the command line.
 
-    `values` are `name`, `scopes`, `expires_on` and `client`.
+    `values` are `name`, `scopes`, `expires_on`, `client` and `holder`.
     """
     if actor is not None:
         require(actor, Permission.ADMINISTER)

@@ -28,7 +28,7 @@ from lims.jobs.equipment import slots
 from lims.jobs.evaluation import current_evaluation, evaluate_job
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Source, replace_record
-from lims.jobs.services import open_job, update_job
+from lims.jobs.services import confirm_doubts, open_job, update_job
 from lims.jobs.signing import record_signature
 from lims.jobs.workflow import SIGNER_OF, next_signature
 from lims.laboratory.models import Laboratory
@@ -165,6 +165,10 @@ class DemoLab:
         if evaluation.content.deviations and not evaluation.content.justification:
             reason = {"justification": "按客户要求。At the client's request."}
             job = update_job(self.users["calibrator"], job, reason)
+            evaluate_job(job.pk)
+            return self._justified_hash(job)
+        if keys := [each.key for each in evaluation.content.doubts if not each.confirmation]:
+            job = confirm_doubts(self.users["calibrator"], job, keys, "已复核。Checked again.")
             evaluate_job(job.pk)
             return self._justified_hash(job)
         return evaluation.hash

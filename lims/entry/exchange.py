@@ -22,6 +22,7 @@ from lims.core.files import JPEG, PNG, content_type_of, read_upload
 from lims.entry import services
 from lims.entry.form import describe_findings
 from lims.entry.state import record_state, review_state, stamp_of, standards_for
+from lims.jobs.history import CIRCUMSTANCES
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import Change
 from lims.jobs.services import attach_file
@@ -101,9 +102,9 @@ def _authors(job: Job, paths: set[str]) -> dict[str, Answer]:
     authors: dict[str, Answer] = {path: {} for path in paths}
     for change in job.changes.filter(path__in=paths).select_related("user").order_by("pk"):
         authors[change.path] = {"by": str(change.user), "at": change.entered_at}
-    for path in paths & set(services.PARTICULARS):
+    for path in paths & set(CIRCUMSTANCES):
         for entry in history_of(job).filter(action="changed").reverse():
-            if services.PARTICULARS[path] in entry.details.get("changes", {}):
+            if CIRCUMSTANCES[path] in entry.details.get("changes", {}):
                 authors[path] = {"by": actor_label(entry), "at": entry.at}
     return authors
 

@@ -35,13 +35,14 @@ def describe(node: Node) -> dict[str, Any]:
     return {key: value for key, value in description.items() if value}
 
 
-def describe_findings(root: Node, findings: Iterable[Finding]) -> list[dict[str, str]]:
+def describe_findings(root: Node, findings: Iterable[Finding]) -> list[dict[str, Any]]:
     return [
         {
             "path": each.path,
             "where": local(root.locate(each.path)),
             "code": each.code,
             "severity": each.severity,
+            "confirm": each.confirm,
             "clause": each.clause,
             "text": local(each.text),
         }

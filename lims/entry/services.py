@@ -12,12 +12,10 @@ from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
 from lims.core.saving import current
+from lims.jobs.history import CIRCUMSTANCES
 from lims.jobs.models import Job
 from lims.jobs.readings import Change, Outcome, Source, change_readings, entered_paths
 from lims.jobs.services import update_job
-
-# Fields of the job that are typed, and queued, together with its readings.
-PARTICULARS = {"identity.calibrated_on": "calibrated_on", "identity.place": "place"}
 
 
 @dataclass(frozen=True)
@@ -27,31 +25,35 @@ class Proposal:
 
 
 def particulars_of(job: Job) -> dict[str, str]:
-    values = {path: getattr(job, name) for path, name in PARTICULARS.items()}
+    values = {path: getattr(job, name) for path, name in CIRCUMSTANCES.items()}
     return {path: str(value) for path, value in values.items() if value}
 
 
 def save_typing(actor: User, job: Job, changes: Sequence[Change]) -> Outcome:
     """As `change_readings`, with the date and the place compared and set in the same way."""
     with writing():
-        outcome = change_readings(actor, job, [c for c in changes if c.path not in PARTICULARS])
+        outcome = change_readings(actor, job, [c for c in changes if c.path not in CIRCUMSTANCES])
         job = outcome.job
-        for change in (each for each in changes if each.path in PARTICULARS):
+        for change in (each for each in changes if each.path in CIRCUMSTANCES):
             stored = particulars_of(job).get(change.path)
-            if stored == change.old:
-                job = _set_particular(actor, job, change)
-            elif stored != change.new:
+            if stored == change.new:
+                continue
+            if stored != change.old:
                 outcome.conflicts.append(change)
+            elif stored and not change.reason.strip():
+                outcome.unexplained.append(change)
+            else:
+                job = _set_particular(actor, job, change)
     return Outcome(job, outcome.conflicts, outcome.unexplained)
 
 
 def _set_particular(actor: User, job: Job, change: Change) -> Job:
-    name = PARTICULARS[change.path]
+    name = CIRCUMSTANCES[change.path]
     blank = "" if name == "place" else None
     try:
         form_field = Job._meta.get_field(name).formfield()  # type: ignore[union-attr]
         value = form_field.clean(change.new) or blank  # type: ignore[union-attr]
-        return update_job(actor, job, {name: value})
+        return update_job(actor, job, {name: value}, reason=change.reason)
     except ValidationError as error:
         raise Invalid(*error.messages, field=change.path) from None
     except Invalid as refusal:

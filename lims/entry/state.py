@@ -10,12 +10,14 @@ from django.utils.translation import gettext as _
 from calibration.core.findings import Finding
 from calibration.core.paths import leaves
 from calibration.core.text import Text
-from calibration.preview import preview
+from calibration.preview import Preview, preview
 from lims.accounts.models import User
 from lims.core.language import local
 from lims.entry.form import describe_findings
-from lims.entry.services import PARTICULARS, particulars_of
+from lims.entry.services import particulars_of
+from lims.jobs.doubts import scrutiny_of
 from lims.jobs.equipment import chosen_standards, equip
+from lims.jobs.history import CIRCUMSTANCES
 from lims.jobs.inputs import options_of, whole_record
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import entered_paths
@@ -39,7 +41,7 @@ def record_state(user: User, job: Job) -> dict[str, Any]:
     return {
         "readAt": timezone.now().timestamp(),
         "values": {**dict(leaves(job.record)), **particulars_of(job)},
-        "entered": sorted(entered_paths(job)),
+        "entered": sorted({*entered_paths(job), *particulars_of(job)}),
         "locked": " ".join(obstacles(user, job, Step.EDIT)),
         "photographs": [
             {"caption": str(each), "address": reverse("jobs:attachment", args=[each.pk])}
@@ -54,22 +56,34 @@ def review_state(job: Job) -> dict[str, Any]:
     seen = preview(job.declaration, whole_record(job, equipped.draft), options_of(job))
     own = [*equipped.problems, *_needed_for_signing(job, seen.findings)]
     explained = {problem.path for problem in own if problem.path}
-    findings = [*own, *(f for f in seen.findings if f.path not in explained)]
+    findings = [*own, *(f for f in seen.findings if f.path not in explained and not f.confirm)]
     return {
         "shown": {
             path: [[local(each["label"]), each["figure"]] for each in figures]
             for path, figures in seen.shown.items()
         },
-        "findings": describe_findings(root, findings),
+        "findings": describe_findings(root, findings) + _doubts(job, seen),
         "leftOut": seen.left_out,
         "waiting": describe_findings(root, seen.waiting),
     }
 
 
+def _doubts(job: Job, seen: Preview) -> list[dict[str, Any]]:
+    if seen.calculated is None:
+        return []
+    root, (compacted, result) = job.declaration.outline, seen.calculated
+    doubts = scrutiny_of(job).doubts(root, compacted.data, result)
+    described = describe_findings(root, [compacted.relocate(each.finding) for each in doubts])
+    return [
+        line | {"confirmed": doubt.confirmation is not None}
+        for line, doubt in zip(described, doubts, strict=True)
+    ]
+
+
 def _needed_for_signing(job: Job, found: Sequence[Finding]) -> list[Finding]:
     given = {*dict(leaves(job.record)), *particulars_of(job)}
     required_anyway = {each.path for each in found if each.code == "missing"}
-    blank = [path for path in (*PARTICULARS, *AMBIENT) if path not in given | required_anyway]
+    blank = [path for path in (*CIRCUMSTANCES, *AMBIENT) if path not in given | required_anyway]
     return [Finding.of("error", "missing", path, "", _NEEDED_FOR_SIGNING) for path in blank]
 
 

@@ -14,9 +14,9 @@ from lims.core.access import Permission, Request, allow
 from lims.core.files import PDF, send_bytes
 from lims.core.language import bilingual
 from lims.entry.form import describe, describe_findings
-from lims.entry.services import PARTICULARS
 from lims.entry.state import record_state, standards_for, storage_key
 from lims.entry.words import form_words, job_words
+from lims.jobs.history import CIRCUMSTANCES
 from lims.jobs.models import Job
 from lims.jobs.workflow import AMBIENT
 from lims.laboratory.documents import report_pdf
@@ -64,7 +64,7 @@ def _form_of(job: Job) -> dict[str, Any]:
         if f"environment.{field['name']}" in AMBIENT:
             field["required"] = True
     particulars = [
-        {**describe(node), "required": True} for node in map(root.find, PARTICULARS) if node
+        {**describe(node), "required": True} for node in map(root.find, CIRCUMSTANCES) if node
     ]
     identity = {"name": "identity", "kind": "group", "label": _("Date and place")}
     fields = sorted(form["children"], key=lambda each: each["name"] == "remarks")

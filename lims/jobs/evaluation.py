@@ -2,15 +2,12 @@
 
 from calibration import Finding, RecordError, calculate
 from certificates.content import build_content
-from certificates.errors import DocumentError
-from certificates.glyphs import check_glyphs
 from certificates.snapshot import Amendment, Content
 from lims.core.hashing import canonical_json, sha256
 from lims.core.locking import writing
 from lims.jobs.amendments import changes_between
 from lims.jobs.inputs import Inputs, gather_inputs
 from lims.jobs.models import Evaluation, Job, State
-from lims.laboratory.documents import assets_for
 
 
 def current_evaluation(job: Job) -> Evaluation | None:
@@ -21,7 +18,7 @@ def current_evaluation(job: Job) -> Evaluation | None:
     if job.signed_content is None:
         return stored.first()
     signed = job.signed_content
-    findings = signed.content.result["findings"]
+    findings = [each.as_json() for each in _findings_of(signed.content)]
     return Evaluation(job=job, text=signed.text, hash=signed.hash, findings_json=findings)
 
 
@@ -55,7 +52,10 @@ def _evaluate(job: Job, inputs: Inputs) -> tuple[Content | None, list[Finding]]:
         explained = {problem.path for problem in problems if problem.path}
         found = map(compacted.relocate, error.findings)
         return None, problems + [each for each in found if each.path not in explained]
-    content = build_content(calculation, compacted.data, inputs.options, **inputs.particulars)
+    doubts = inputs.scrutiny.doubts(job.declaration.outline, compacted.data, calculation.result)
+    content = build_content(
+        calculation, compacted.data, inputs.options, doubts=doubts, **inputs.particulars
+    )
     if not content.deviations:
         content = content.model_copy(update={"justification": ""})
     if job.amends and job.amends.signed_content:
@@ -67,14 +67,9 @@ def _evaluate(job: Job, inputs: Inputs) -> tuple[Content | None, list[Finding]]:
             ),
         )
         content = content.model_copy(update={"amendment": amendment})
-    findings = [*problems, *map(compacted.relocate, calculation.findings), *_unprintable(content)]
-    return content, findings
+    return content, [*problems, *map(compacted.relocate, _findings_of(content))]
 
 
-def _unprintable(content: Content) -> list[Finding]:
-    """Only a note here: a font can be added after signing, and issuing checks again."""
-    try:
-        check_glyphs(content, assets_for())
-    except DocumentError as error:
-        return [Finding.of("note", "missing-glyph", "", "", error.text)]
-    return []
+def _findings_of(content: Content) -> list[Finding]:
+    engines = (Finding(**each) for each in content.result["findings"])
+    return [*(each for each in engines if not each.confirm), *(d.finding for d in content.doubts)]

@@ -1,15 +1,17 @@
+from collections.abc import Iterable
 from typing import Any
 
 from django import forms
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from certificates.snapshot import Doubt
 from lims.accounts.models import User
 from lims.core.access import Role
-from lims.core.forms import Picker, RowsField
-from lims.core.hashing import canonical_json, sha256
+from lims.core.forms import Picker, ReasonForm, RowsField
+from lims.core.language import local
 from lims.core.procedures import procedure_choices
 from lims.jobs.models import Job, State
+from lims.jobs.readings import LONGEST_REASON
 from lims.jobs.services import SCHEDULE
 from lims.jobs.workflow import SIGNER_OF
 from lims.security.forms import IdentityForm
@@ -26,9 +28,6 @@ class OpenJobForm(forms.ModelForm):
         label=_("Procedure"),
         required=False,
         choices=lambda: [("", _("The instrument's own")), *procedure_choices()],
-    )
-    received_on = forms.DateField(
-        label=_("Date received"), required=False, initial=timezone.localdate
     )
     field_order = ["instrument", "procedure"]
 
@@ -57,8 +56,13 @@ class JobForm(forms.ModelForm):
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Those that enter the calculation are chosen with the readings."),
     )
-    # Refuses to overwrite what someone else saved after this page was opened.
-    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+    reason = forms.CharField(
+        label=_("Reason for correcting the date or the place"),
+        required=False,
+        max_length=LONGEST_REASON,
+        help_text=_("Only if you change either. The original record prints it."),
+    )
+    field_order = ["calibrated_on", "place", "reason"]
 
     class Meta:
         model = Job
@@ -81,27 +85,34 @@ class JobForm(forms.ModelForm):
         self.fields["assignee"].queryset = calibrators()  # type: ignore[attr-defined]
         others = job.uses.filter(path="").order_by("standard")
         self.initial["other_standards"] = list(others.values_list("standard", flat=True))
-        self.stored = sha256(canonical_json(self.initial))
-        self.initial["seen"] = self.stored
+        if not (job.calibrated_on or job.place):
+            del self.fields["reason"]
         if job.state != State.IN_PROGRESS:
-            self.fields = {name: self.fields[name] for name in (*SCHEDULE, "seen")}
-
-    def clean(self) -> dict[str, Any]:
-        values = super().clean() or {}
-        if values.pop("seen", "") not in ("", self.stored):
-            data: Any = self.data
-            self.data = data = data.copy()
-            data["seen"] = self.stored
-            raise forms.ValidationError(
-                _("Someone changed this job meanwhile. See its history, or save again.")
-            )
-        return values
+            self.fields = {name: self.fields[name] for name in SCHEDULE}
 
 
 class JustificationForm(forms.ModelForm):
     class Meta:
         model = Job
         fields = ["justification"]
+
+
+class ConfirmationForm(ReasonForm):
+    doubts = forms.MultipleChoiceField(
+        label=_("Doubts"),
+        widget=forms.CheckboxSelectMultiple,
+        error_messages={
+            "required": _("Tick the doubts that you confirm."),
+            "invalid_choice": _("The job changed after you opened it. Read its doubts again."),
+        },
+    )
+    field_order = ["doubts"]
+
+    def __init__(self, doubts: Iterable[Doubt], **options: Any) -> None:
+        super().__init__(**options)
+        self.fields["doubts"].choices = [  # type: ignore[attr-defined]
+            (each.key, f"{local(each.where)} · {local(each.finding.text)}") for each in doubts
+        ]
 
 
 class SignForm(IdentityForm):

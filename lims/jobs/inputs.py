@@ -4,21 +4,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from django.utils import timezone
 from pydantic_core import to_jsonable_python
 
 from calibration import Options
 from calibration.core.procedure import Draft
-from calibration.drafts import STANDARD, Compacted, compact
+from calibration.drafts import Compacted, compact
 from calibration.version import VERSION
 from certificates import snapshot
 from lims.core.hashing import canonical_json, sha256
 from lims.core.language import bilingual
+from lims.jobs.doubts import Scrutiny, scrutiny_of
 from lims.jobs.equipment import Equipped, equip
-from lims.jobs.models import Job, ReadingChange
+from lims.jobs.history import corrections_of
+from lims.jobs.models import Job
 from lims.laboratory.documents import letterhead
 from lims.laboratory.models import the_laboratory
-from lims.standards.models import Standard, Traceability
+from lims.standards.models import Traceability
 
 OptionSource = Callable[[Job], dict[str, Any]]
 _OPTION_SOURCES: list[OptionSource] = []
@@ -52,11 +53,12 @@ class Inputs:
     compacted: Compacted
     options: Options
     particulars: dict[str, Any]
+    scrutiny: Scrutiny
 
     @property
     def fingerprint(self) -> str:
         parts = [self.compacted, self.equipped.problems, self.options, self.particulars]
-        return sha256(canonical_json([VERSION, to_jsonable_python(parts)]))
+        return sha256(canonical_json([VERSION, to_jsonable_python([*parts, self.scrutiny])]))
 
 
 def gather_inputs(job: Job) -> Inputs:
@@ -69,11 +71,11 @@ def gather_inputs(job: Job) -> Inputs:
         "calibrated_on": job.calibrated_on,
         "standards": [standard_used(entry) for entry in equipped.entries.values()],
         "justification": job.justification,
-        "corrections": _corrections(job),
+        "corrections": corrections_of(job),
         "interval_months": job.agreed_interval_months,
     }
     compacted = compact(job.declaration.outline, whole_record(job, equipped.draft))
-    return Inputs(equipped, compacted, options_of(job), particulars)
+    return Inputs(equipped, compacted, options_of(job), particulars, scrutiny_of(job))
 
 
 def parties(job: Job) -> dict[str, Any]:
@@ -105,25 +107,3 @@ def standard_used(entry: Traceability) -> snapshot.StandardUsed:
         issuer=entry.issuer,
         valid_until=entry.valid_until,
     )
-
-
-def _corrections(job: Job) -> list[snapshot.Correction]:
-    changes = ReadingChange.objects.filter(job__in=job.lineage()).exclude(old="").exclude(reason="")
-    return [
-        snapshot.Correction(
-            where=job.declaration.outline.locate(change.path),
-            old=readable(change.path, change.old),
-            new=readable(change.path, change.new),
-            by=str(change.user),
-            at=timezone.localtime(change.entered_at).replace(microsecond=0),
-            reason=change.reason,
-        )
-        for change in changes.select_related("user").order_by("pk")
-    ]
-
-
-def readable(path: str, value: str) -> str:
-    """A stored value, but a standard by its serial number and not by its id."""
-    if path.endswith(f".{STANDARD}") and value.isdecimal() and len(value) < 19:
-        return Standard.objects.filter(pk=value).values_list("serial", flat=True).first() or value
-    return value

@@ -143,10 +143,14 @@ def sync_standards(job: Job) -> None:
     )
 
 
+def check_reason(reason: str) -> None:
+    if len(reason) > LONGEST_REASON or "\0" in reason:
+        raise Invalid(_("A reason is text of at most 1000 characters."), field="reason")
+
+
 def _checked_value(root: Node, change: Change) -> str | None:
     """The new value in its stored form. Only its place is checked: a typing slip is kept too."""
-    if len(change.reason) > LONGEST_REASON or "\0" in change.reason:
-        raise Invalid(_("A reason is text of at most 1000 characters."), field="reason")
+    check_reason(change.reason)
     keys = change.path.split(".")
     node, leaf = _node_at(root, keys[:-1]), _node_at(root, keys)
     if node and node.declared.standard and keys[-1] == STANDARD:

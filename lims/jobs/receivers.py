@@ -5,6 +5,8 @@ from calibration.core.text import Text, join
 from certificates.recalculation import recalculate
 from certificates.snapshot import Change
 from lims.core.language import local
+from lims.jobs.doubts import supplies_doubts
+from lims.jobs.last_certificate import last_certificate
 from lims.jobs.models import Job, SignedContent
 from lims.jobs.workflow import guards_signed_jobs
 
@@ -14,6 +16,8 @@ _MOVED = Text(
     "Return the job and sign it again.",
     "当前软件版本的计算结果与签署内容不同（{changes}）。请退回后重新签署。",
 )
+
+supplies_doubts(last_certificate)
 
 
 @guards_signed_jobs

@@ -1,6 +1,6 @@
 """Opening, describing and cancelling jobs. See also `readings` and `signing`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from django.utils import timezone
@@ -19,8 +19,10 @@ from lims.core.locking import writing
 from lims.core.models import Counter
 from lims.core.saving import CHANGED, check_entry, current, save_entry
 from lims.instruments.models import Instrument
+from lims.jobs.evaluation import current_evaluation
+from lims.jobs.history import CIRCUMSTANCES, CIRCUMSTANCES_CORRECTED, CONFIRMED
 from lims.jobs.models import Attachment, Job, JobStandard, State
-from lims.jobs.readings import sync_standards
+from lims.jobs.readings import check_reason, sync_standards
 from lims.jobs.signing import take_step
 from lims.jobs.tasks import calculate_job
 from lims.jobs.workflow import Step, obstacles, refuse_if_any
@@ -82,8 +84,12 @@ def update_job(
     job: Job,
     values: Mapping[str, Any],
     other_standards: Iterable[Standard] | None = None,
+    reason: str = "",
 ) -> Job:
-    """`other_standards` are those used besides the ones that the record names."""
+    """`other_standards` are those used besides the ones that the record names.
+
+    Changing a date or a place of calibration that is already entered takes a `reason`.
+    """
     require(actor, Permission.EDIT)
     with writing():
         job = current(job)
@@ -92,11 +98,43 @@ def update_job(
             refuse_if_any(obstacles(actor, job, Step.EDIT))
         elif set(changed) - {"external_id"} and not job.is_open:
             raise Refusal(_("This job is closed."))
+        corrected = {
+            path: [str(getattr(job, name)), str(changed[name] or "")]
+            for path, name in CIRCUMSTANCES.items()
+            if name in changed and getattr(job, name)
+        }
         job = save_entry(actor, job, changed)
+        if corrected:
+            check_reason(reason)
+            if not reason.strip():
+                message = _("This corrects the date or the place of calibration. Give the reason.")
+                raise Invalid(message, field="reason")
+            CIRCUMSTANCES_CORRECTED.record(actor, job, reason=reason.strip(), corrected=corrected)
         if other_standards is not None:
             _set_other_standards(actor, job, list(other_standards))
         if job.state == State.IN_PROGRESS:
             calculate_job.enqueue(job_id=job.pk)
+    return job
+
+
+def confirm_doubts(actor: User, job: Job, keys: Collection[str], reason: str) -> Job:
+    """A person says in writing that the values behind these doubts are right."""
+    require(actor, Permission.SIGN)
+    require(actor, Permission.ENTER_READINGS)
+    require_reason(reason)
+    check_reason(reason)
+    with writing():
+        job = current(job)
+        refuse_if_any(obstacles(actor, job, Step.EDIT))
+        evaluation = current_evaluation(job)
+        doubts = evaluation.content.doubts if evaluation and evaluation.content else []
+        if not keys or set(keys) - {doubt.key for doubt in doubts}:
+            raise Refusal(_("The job changed after you opened it. Read its doubts again."))
+        for doubt in (each for each in doubts if each.key in keys):
+            facts = {"key": doubt.key, "finding": doubt.finding.as_json()}
+            CONFIRMED.record(actor, job, reason=reason.strip(), **facts)
+        job.save()
+        calculate_job.enqueue(job_id=job.pk)
     return job
 
 

@@ -11,6 +11,7 @@ urlpatterns = [
     path("<int:pk>/recalculate/", views.recalculate, name="recalculate"),
     path("<int:pk>/edit/", views.edit, name="edit"),
     path("<int:pk>/justify/", views.justify, name="justify"),
+    path("<int:pk>/confirm/", views.confirm, name="confirm"),
     path("<int:pk>/sign/", views.sign, name="sign"),
     path("<int:pk>/return/", views.send_back, name="return"),
     path("<int:pk>/cancel/", views.cancel, name="cancel"),

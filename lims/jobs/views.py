@@ -26,14 +26,13 @@ from lims.core.procedures import entered_value, procedure_choices
 from lims.core.services import retry_work
 from lims.jobs import forms, services
 from lims.jobs.evaluation import current_evaluation
-from lims.jobs.inputs import readable
+from lims.jobs.history import readable
 from lims.jobs.models import OPEN_STATES, Attachment, Job, ReadingChange, State
 from lims.jobs.page import job_page
 from lims.jobs.signing import return_job, sign_job
 from lims.jobs.tasks import ensure_calculation
 from lims.jobs.workflow import Step
 from lims.laboratory.documents import assets_for
-from lims.laboratory.models import the_laboratory
 
 
 def _by_state(rows: QuerySet[Job], state: str) -> QuerySet[Job]:
@@ -117,12 +116,10 @@ def edit(request: Request, pk: int) -> HttpResponse:
     job = get_object_or_404(Job, pk=pk)
 
     def save(values: dict[str, Any]) -> Job:
-        others = values.pop("other_standards", None)
-        return services.update_job(request.user, job, values, others)
+        others, reason = values.pop("other_standards", None), values.pop("reason", "")
+        return services.update_job(request.user, job, values, others, reason)
 
     form = bind(request, forms.JobForm, instance=job)
-    form.initial["calibrated_on"] = form.initial["calibrated_on"] or timezone.localdate()
-    form.initial["place"] = form.initial["place"] or the_laboratory().address
     title = _("Edit %(name)s") % {"name": job}
     return form_page(request, form, save, title=title, back=job.get_absolute_url())
 
@@ -135,6 +132,20 @@ def justify(request: Request, pk: int) -> HttpResponse:
         bind(request, forms.JustificationForm, instance=job),
         lambda values: services.update_job(request.user, job, values),
         title=_("Justification of deviations"),
+        back=job.get_absolute_url(),
+    )
+
+
+@allow(Permission.ENTER_READINGS)
+def confirm(request: Request, pk: int) -> HttpResponse:
+    job = get_object_or_404(Job, pk=pk)
+    evaluation = current_evaluation(job)
+    doubts = evaluation.content.doubts if evaluation and evaluation.content else []
+    return form_page(
+        request,
+        bind(request, forms.ConfirmationForm, doubts=doubts),
+        lambda given: services.confirm_doubts(request.user, job, given["doubts"], given["reason"]),
+        title=_("Confirm the ticked values"),
         back=job.get_absolute_url(),
     )
 

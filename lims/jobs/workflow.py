@@ -7,12 +7,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.paths import value_at
+from certificates.errors import DocumentError
+from certificates.glyphs import check_glyphs, check_text
+from certificates.snapshot import Content
 from lims.accounts.models import User
 from lims.core.access import Permission, Role, may
 from lims.core.errors import Message, Refusal
 from lims.core.language import local
 from lims.jobs.equipment import equip
-from lims.jobs.models import OPEN_STATES, Evaluation, Job, ReadingChange, State
+from lims.jobs.history import worked_on_by
+from lims.jobs.models import OPEN_STATES, Evaluation, Job, State
+from lims.laboratory.documents import assets_for
 from lims.laboratory.models import the_laboratory
 
 
@@ -89,10 +94,19 @@ def _signer_obstacles(user: User, job: Job, role: Role) -> Iterator[Message]:
         yield _("You are not authorised today as %(role)s for this procedure.") % {
             "role": role.label
         }
+    try:
+        check_text([str(user), user.title], assets_for())
+    except DocumentError as error:
+        yield _("Your name and position are printed beside your signature. %(why)s") % {
+            "why": local(error.text)
+        }
     if role is Role.CALIBRATOR:
         return
-    if ReadingChange.objects.filter(job__in=job.lineage(), user=user).exists():
-        yield _("You entered or changed readings of this job, so you cannot verify or approve it.")
+    if worked_on_by(user, Job.objects.filter(pk=job.pk)):
+        yield _(
+            "You entered or changed readings of this job, or its date, place or standards, in "
+            "person or through an API token of yours. So you cannot verify or approve it."
+        )
     signed_as = set(job.standing_signatures().filter(user=user).values_list("role", flat=True))
     if the_laboratory().verifier_may_approve:
         signed_as.discard(Role.VERIFIER)
@@ -102,7 +116,9 @@ def _signer_obstacles(user: User, job: Job, role: Role) -> Iterator[Message]:
 
 def _return_obstacles(user: User, job: Job) -> Iterator[Message]:
     if job.certificate_number:
-        yield _("The certificate has its number. Amend it once it is issued.")
+        yield _(
+            "The certificate has its number. Void the number first, or amend it once it is issued."
+        )
     today = timezone.localdate()
     checks = any(
         user.is_authorised(job.procedure, r, today) for r in (Role.VERIFIER, Role.APPROVER)
@@ -116,7 +132,8 @@ def content_obstacles(job: Job, evaluation: Evaluation | None) -> list[str]:
     """Why nobody can sign or issue this job as it stands."""
     if job.state != State.IN_PROGRESS:
         others = (str(reason) for guard in _GUARDS for reason in guard(job))
-        return [*_standards_since_signing(job), *others]
+        unprintable = _unprintable(evaluation.content) if evaluation and evaluation.content else []
+        return [*_standards_since_signing(job), *others, *unprintable]
     if evaluation is None:
         return [str(_("The calculation is not finished."))]
     return list(map(str, _unfinished(job, evaluation)))
@@ -135,10 +152,20 @@ def _unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
         yield _("Record the ambient temperature and humidity.")
     if not content.standards:
         yield _("Name the standards that were used.")
+    if any(doubt.confirmation is None for doubt in content.doubts):
+        yield _("Mend each doubtful value, or confirm it in writing.")
+    yield from _unprintable(content)
     if content.deviations and not content.justification:
         yield _("Justify the deviations in writing.")
     if content.verdict and content.verdict.passed and not content.valid_until:
         yield _("A passed verification needs a date of validity in its record.")
+
+
+def _unprintable(content: Content) -> Iterator[str]:
+    try:
+        check_glyphs(content, assets_for())
+    except DocumentError as error:
+        yield local(error.text)
 
 
 def _standards_since_signing(job: Job) -> list[str]:

@@ -33,11 +33,17 @@ class Documents(serializers.Serializer):
     record = Document(help_text=_("The original record. It needs the scope records:read."))
 
 
+class ThroughJob(Reference):
+    def get_attribute(self, instance: Certificate) -> Any:
+        return super().get_attribute(instance.job)
+
+
 class CertificateSerializer(Entry):
     status = serializers.ChoiceField(Status.values)
     job = Reference(Job)
-    client = Reference(Client)
-    instrument = Reference(Instrument)
+    # A merge moves the job, and can never touch the certificate's own row.
+    client = ThroughJob(Client)
+    instrument = ThroughJob(Instrument)
     replaces = Reference(Certificate, allow_null=True)
     replaced_by = serializers.IntegerField(source="replacement.pk", allow_null=True)
     revoked_at = serializers.DateTimeField(source="revocation.revoked_at", allow_null=True)
@@ -73,7 +79,8 @@ class CertificateFilters(SearchFilters, ByClient):
     number = serializers.CharField(max_length=40)
     status = serializers.ChoiceField(Status.values)
     kind = serializers.ChoiceField(Certificate.Kind.values)
-    instrument = Id()
+    client = Id(source="job__client")
+    instrument = Id(source="job__instrument")
     job = Id()
     calibrated_from = serializers.DateField(source="calibrated_on__gte")
     calibrated_until = serializers.DateField(source="calibrated_on__lte")
@@ -83,9 +90,9 @@ class CertificateFilters(SearchFilters, ByClient):
 
 
 def certificate_rows() -> QuerySet[Certificate]:
-    related = "revocation", "replacement", "pdf", "dcc", "original_record"
+    related = "job", "revocation", "replacement", "pdf", "dcc", "original_record"
     rows = Certificate.objects.select_related(*related)
-    return rows.defer("snapshot_json", "replacement__snapshot_json")
+    return rows.defer("snapshot_json", "job__record", "replacement__snapshot_json")
 
 
 class Certificates(Readable):

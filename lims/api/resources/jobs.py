@@ -18,7 +18,11 @@ from lims.clients.models import Client
 from lims.instruments.models import Instrument
 from lims.jobs import services
 from lims.jobs.models import Job, JobStandard, Signature, State
+from lims.jobs.readings import LONGEST_REASON
 from lims.standards.models import Standard
+
+# Programs written before `reason` existed go on working, and the record says that they gave none.
+_NO_REASON = "经 API 更改，未说明原因。Changed through the API, with no reason given."
 
 
 class SignatureSerializer(Entry):
@@ -45,6 +49,13 @@ class JobSerializer(Entry):
     signatures = serializers.SerializerMethodField()
     certificate = serializers.IntegerField(source="certificate.pk", read_only=True, allow_null=True)
     amends = Reference(Job, read_only=True, allow_null=True)
+    reason = serializers.CharField(
+        write_only=True,
+        required=False,
+        allow_blank=True,
+        max_length=LONGEST_REASON,
+        help_text=_("Why an entered date or place changes. The original record prints it."),
+    )
 
     class Meta:
         model = Job
@@ -52,7 +63,7 @@ class JobSerializer(Entry):
             *("id", "external_id", "number", "state", "client", "instrument", "order", "procedure"),
             *("edition", "received_on", "due_on", "calibrated_on", "place", "decision_rule"),
             *("agreed_interval_months", "justification", "other_standards", "revision"),
-            *("signatures", "certificate", "amends", "created_at", "updated_at"),
+            *("signatures", "certificate", "amends", "reason", "created_at", "updated_at"),
         ]
         read_only_fields = ["state"]
         fixed = ["instrument", "procedure"]
@@ -94,14 +105,15 @@ class Jobs(Register):
 
     def save(self, row: Job | None, values: dict[str, Any]) -> Job:
         actor, others = self.token.user, values.pop("other_standards", None)
+        reason = values.pop("reason", "") or _NO_REASON
         if row is None:
             row, values = services.open_job(actor, values.pop("instrument"), values), {}
         if others is not None:
             used = set(row.uses.filter(path="").values_list("standard", flat=True))
             others = None if {each.pk for each in others} == used else others
-        return (
-            services.update_job(actor, row, values, others) if values or others is not None else row
-        )
+        if not values and others is None:
+            return row
+        return services.update_job(actor, row, values, others, reason)
 
     @extend_schema(summary=_("Cancel an unsigned job"), request=Reason)
     @action(detail=True, methods=["post"])

@@ -14,6 +14,7 @@ from rest_framework.response import Response
 
 from calibration.core.outline import Node
 from calibration.drafts import STANDARD
+from certificates.snapshot import Doubt
 from lims.api.endpoint import Endpoint
 from lims.api.fields import Entry, File, JsonObject, Strict
 from lims.api.idempotency import write
@@ -22,6 +23,7 @@ from lims.api.openapi import file_of
 from lims.core.errors import Invalid
 from lims.core.files import BYTES, JPEG, PDF, PNG, content_type_of, download, read_upload
 from lims.core.models import Work
+from lims.jobs.cautions import cautions
 from lims.jobs.evaluation import current_evaluation
 from lims.jobs.models import Attachment, Evaluation, Job, State
 from lims.jobs.readings import LONGEST_REASON, Source, replace_record
@@ -58,6 +60,17 @@ class FindingSerializer(serializers.Serializer):
     clause = serializers.CharField()
     message = serializers.CharField()
     message_zh = serializers.CharField()
+    confirm = serializers.BooleanField(required=False, help_text=_("True for a doubt."))
+
+
+class ConfirmationSerializer(serializers.Serializer):
+    by = serializers.CharField()
+    at = serializers.DateTimeField()
+    reason = serializers.CharField()
+
+
+class DoubtSerializer(FindingSerializer):
+    confirmation = ConfirmationSerializer(allow_null=True)
 
 
 class JobResultSerializer(serializers.Serializer):
@@ -65,6 +78,12 @@ class JobResultSerializer(serializers.Serializer):
     revision = serializers.IntegerField()
     job_state = serializers.ChoiceField(State.values)
     findings = FindingSerializer(many=True)
+    doubts = DoubtSerializer(
+        many=True, help_text=_("The calibrator mends or confirms each, on the job's page.")
+    )
+    cautions = serializers.ListField(
+        child=serializers.CharField(), help_text=_("What signers are told, but may sign despite.")
+    )
     obstacles = serializers.ListField(
         child=serializers.CharField(), help_text=_("Why nobody can sign the job yet.")
     )
@@ -172,10 +191,16 @@ def _result(job: Job, evaluation: Evaluation | None) -> dict[str, Any]:
         "revision": job.revision,
         "job_state": job.state,
         "findings": evaluation.findings_json if evaluation else [],
+        "doubts": [_doubt(each) for each in content.doubts] if content else [],
+        "cautions": cautions(job, content),
         "obstacles": content_obstacles(job, evaluation) if job.is_open else [],
         "content_hash": evaluation.hash if evaluation and content else None,
         "result": content.result if content else None,
     }
+
+
+def _doubt(doubt: Doubt) -> dict[str, Any]:
+    return doubt.finding.as_json() | doubt.model_dump(mode="json", include={"confirmation"})
 
 
 def _typed(node: Node | None, value: Any) -> Any:

@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
-from calibration.core.report import Block, Plot, Table, fixed, significant
+from calibration.core.report import Block, Plot, Row, Table, fixed, significant
 from calibration.core.text import Text
 from certificates.notation import with_subscripts
 from certificates.plots import plot_svg
@@ -37,9 +37,17 @@ def slot(context: template.RequestContext, name: str, subject: Any = None) -> Sa
 
 
 @register.inclusion_tag("core/blocks.html")
-def blocks(report: Sequence[Block], linked: bool = False) -> dict[str, Any]:
-    """Draw report blocks. With `linked`, a row leads to its budget on the same page."""
-    return {"report": report, "linked": linked}
+def blocks(report: Sequence[Block], linked: bool = False, marks: Any = None) -> dict[str, Any]:
+    """Draw report blocks. With `linked`, a row leads to its budget on the same page.
+
+    `marks` holds the (label, tone) of each badge for a row, by the path of its statement.
+    """
+    return {"report": report, "linked": linked, "marks": marks}
+
+
+@register.filter
+def marks_of(marks: Any, row: Row) -> Any:
+    return (marks or {}).get(row.statement, [])
 
 
 @register.simple_tag

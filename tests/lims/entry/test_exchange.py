@@ -69,7 +69,7 @@ def test_the_date_and_place_can_be_sent_twice_and_blanked(lab, typist):
     for _ in range(2):
         assert typist.save((DAY, "", day), (PLACE, "", "Bench 1")).json()["conflicts"] == {}
     assert Job.objects.get().calibrated_on == lab.today
-    typist.save((DAY, day, ""), (PLACE, "Bench 1", ""))
+    typist.save((DAY, day, ""), (PLACE, "Bench 1", ""), reason="Wrong job")
     assert Job.objects.values_list("calibrated_on", "place").get() == (None, "")
 
 
@@ -123,7 +123,7 @@ def test_proposing_leaves_rows_with_readings_and_clears_its_own_stale_points(typ
 def test_standards_are_offered_as_they_stood_on_the_day_of_calibration(lab, typist_of):
     typist = typist_of(lab.job(received_on=None))
     assert {each["fault"] for each in typist.state()["standards"]} == {""}
-    typist.save((DAY, lab.today.isoformat(), lab.months_ago(120).isoformat()))
+    typist.save((DAY, lab.today.isoformat(), lab.months_ago(120).isoformat()), reason="Slip")
     state = typist.state()
     assert {each["fault"] for each in state["standards"]} == {"Not traceable"}
     about_dp = [f["code"] for f in state["review"]["findings"] if f["path"] == "equipment.dp"]

@@ -47,13 +47,13 @@ def test_a_standard_that_had_expired_on_the_day_of_calibration_is_refused(lab):
     last_day = lab.today - 10 * DAY
     job = choose(lab, lab.job(received_on=None), register(lab, valid_until=last_day))
     calibrator = lab.users["calibrator"]
-    update_job(calibrator, job, {"calibrated_on": last_day + DAY})
+    update_job(calibrator, job, {"calibrated_on": last_day + DAY}, reason="Slip")
     assert [(f.code, f.path) for f in seen(job).findings] == [
         ("standard-not-traceable", "equipment.dp")
     ]
     with pytest.raises(Refusal, match="T-1 had no valid traceability certificate"):
         sign(calibrator, job)
-    update_job(calibrator, job, {"calibrated_on": last_day})
+    update_job(calibrator, job, {"calibrated_on": last_day}, reason="Slip")
     assert sign(calibrator, job).state == State.CALIBRATED
 
 

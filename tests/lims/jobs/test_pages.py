@@ -10,6 +10,7 @@ from lims.jobs.services import update_job
 from lims.standards.services import add_traceability
 from tests.browser.steps import pdf_text
 from tests.lims.jobs.signers import seen
+from tests.lims.pages import OpenForm
 
 
 def hidden(page, name):
@@ -54,7 +55,7 @@ def test_a_refused_signature_shows_why_and_offers_the_new_content(lab, as_user):
     job, client = lab.job(), as_user("calibrator")
     form = {"step": "calibrate", "password": PASSWORD}
     opened = hidden(client.get(job.get_absolute_url()), "content_hash")
-    update_job(lab.users["reception"], job, {"place": "On site"})
+    update_job(lab.users["reception"], job, {"place": "On site"}, reason="Slip")
     run_due_work()
     refused = client.post(reverse("jobs:sign", args=[job.pk]), {**form, "content_hash": opened})
     assert "changed after you opened it" in refused.text
@@ -64,15 +65,12 @@ def test_a_refused_signature_shows_why_and_offers_the_new_content(lab, as_user):
 
 
 def test_two_people_editing_the_particulars_do_not_overwrite_each_other_silently(lab, as_user):
-    job, client = lab.job(), as_user("calibrator")
-    address = reverse("jobs:edit", args=[job.pk])
-    form = {"client": job.client_id, "place": "Mine", "seen": hidden(client.get(address), "seen")}
-    update_job(lab.users["reception"], job, {"place": "Theirs"})
-    warned = client.post(address, form)
-    assert "changed this job meanwhile" in warned.text
-    assert 'value="Mine"' in warned.text
+    job = lab.job()
+    form = OpenForm(as_user("calibrator"), reverse("jobs:edit", args=[job.pk]))
+    update_job(lab.users["reception"], job, {"place": "Theirs"}, reason="Moved")
+    assert not form.save(place="Mine", reason="On site")
     assert Job.objects.get().place == "Theirs"
-    client.post(address, {**form, "seen": hidden(warned, "seen")})
+    assert form.save()
     assert Job.objects.get().place == "Mine"
 
 

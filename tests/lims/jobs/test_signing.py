@@ -106,7 +106,9 @@ def test_other_roles_cannot_sign(lab, username):
     [
         lambda lab, job: correct(lab.users["calibrator"], job),
         lambda lab, job: save_client(lab.users["reception"], job.client, {"name": "Renamed"}),
-        lambda lab, job: update_job(lab.users["reception"], job, {"place": "On site"}),
+        lambda lab, job: update_job(
+            lab.users["reception"], job, {"place": "On site"}, reason="Slip"
+        ),
     ],
     ids=["a reading", "the client's name", "the place"],
 )

@@ -26,7 +26,7 @@ def issue(lab, **values):
 
 def replace(lab, certificate, **values):
     job = amend_certificate(lab.users["calibrator"], certificate, "Wrong particulars")
-    update_job(lab.users["calibrator"], job, values or {"place": "Hall 2"})
+    update_job(lab.users["calibrator"], job, values or {"place": "Hall 2"}, reason="Slip")
     return lab.advance(job, State.ISSUED).certificate
 
 

@@ -5,6 +5,7 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from lims.accounts.models import User
 from lims.api.models import Scope
 from lims.api.services import USUAL_LIFE, create_token
 from lims.clients.models import Client
@@ -28,6 +29,9 @@ class Command(ConsoleCommand):
         )
         parser.add_argument("--client", type=int, metavar="ID", help="limit it to this client")
         parser.add_argument(
+            "--holder", metavar="USERNAME", help="who holds it, and so cannot verify what it enters"
+        )
+        parser.add_argument(
             "--until",
             type=datetime.date.fromisoformat,
             metavar="YYYY-MM-DD",
@@ -38,6 +42,9 @@ class Command(ConsoleCommand):
         client = Client.objects.filter(pk=options["client"]).first()
         if client is None and options["client"] is not None:
             raise Refusal(_("No client has the id %(id)d.") % {"id": options["client"]})
+        holder = User.objects.filter(username=options["holder"], kind=User.Kind.STAFF).first()
+        if holder is None and options["holder"] is not None:
+            raise Refusal(_("No member of staff is called %(holder)s.") % options)
         asked = set(options["scope"])
         if "all" in asked:
             asked |= set(Scope.values) - ({Scope.STANDARDS_WRITE} if client else set())
@@ -45,6 +52,7 @@ class Command(ConsoleCommand):
             "name": options["name"],
             "scopes": [scope for scope in Scope.values if scope in asked],
             "client": client,
+            "holder": holder,
             "expires_on": options["until"] or timezone.localdate() + USUAL_LIFE,
         }
         try:

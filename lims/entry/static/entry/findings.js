@@ -2,9 +2,12 @@
 
 import { make, redraw, say } from "./dom.js";
 
-const TONES = { error: "danger", deviation: "warning", missing: "light", note: "secondary" };
+const TONES = { error: "danger", doubt: "warning", deviation: "warning", missing: "light", confirmed: "secondary", note: "secondary" };
 
-export const kindOf = (finding) => (finding.code === "missing" ? "missing" : finding.severity);
+export function kindOf({ code, severity, confirm, confirmed }) {
+  if (confirm) return confirmed ? "confirmed" : "doubt";
+  return code === "missing" ? "missing" : severity;
+}
 
 export function listFindings(element, form) {
   const { findings } = form.review;

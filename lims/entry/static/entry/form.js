@@ -4,6 +4,7 @@
 // commit([[path, value], …]), and locked, review and standards.
 
 import { make, notated, redraw, say } from "./dom.js";
+import { kindOf } from "./findings.js";
 import { sections } from "./groups.js";
 import { listenToKeys } from "./keys.js";
 import { listenToPaste } from "./paste.js";
@@ -130,10 +131,10 @@ export class Form {
     for (const remark of this.#remarks()) {
       const anchor = this.anchorOf(remark.path);
       if (!anchor) continue;
-      const tone = remark.code === "outlier" ? "outlier" : remark.severity;
+      const tone = remark.code === "outlier" && !remark.confirm ? "outlier" : kindOf(remark);
       const column = anchor.element.tagName === "TD" ? `${nodeAt(this.root, remark.path).label}: ` : "";
-      byNotes.get(anchor.notes).push([tone, column + remark.text]);
-      if (tone === "error" || !tones.has(anchor.element) || tones.get(anchor.element) === "note") tones.set(anchor.element, tone);
+      byNotes.get(anchor.notes).push([tone, (remark.confirm ? `${say(tone)} · ` : "") + column + remark.text]);
+      if (tone === "error" || !tones.has(anchor.element) || ["note", "confirmed"].includes(tones.get(anchor.element))) tones.set(anchor.element, tone);
     }
     for (const [notes, lines] of byNotes) {
       redraw(notes, lines, () => lines.map(([tone, text]) => make(`p.${tone}`, {}, text)));

@@ -3,7 +3,7 @@
 import { byId, make, notated, redraw, say } from "./dom.js";
 import { kindOf, listFindings } from "./findings.js";
 
-const WORST_FIRST = ["error", "deviation", "missing"];
+const WORST_FIRST = ["error", "doubt", "deviation", "missing"];
 
 export function showStatus(sheet, sync, photographs) {
   const typing = sheet.typing.all();

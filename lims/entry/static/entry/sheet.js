@@ -92,7 +92,7 @@ export class Sheet extends EventTarget {
   }
 
   #add(change, isReading) {
-    const isCorrection = change.old && isReading && !change.path.startsWith("identity.");
+    const isCorrection = change.old && isReading;
     this.order = Math.max(this.order ?? 0, this.changes.at(-1)?.order ?? 0) + 1;
     this.outbox.put({ ...change, id: newId(), order: this.order, reason: "", hold: isCorrection ? "reason" : "" });
   }

@@ -1,0 +1,63 @@
+"""What signers must be told, and then judge for themselves. What forbids is in `workflow`."""
+
+from collections.abc import Iterator
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from certificates.snapshot import Content
+from lims.core.access import Role
+from lims.jobs.inputs import parties
+from lims.jobs.models import Job, Signature, State
+
+
+def cautions(job: Job, content: Content | None) -> list[str]:
+    if not job.is_open:
+        return []
+    lapses = map(_lapse, job.standing_signatures())
+    return [*filter(None, lapses), *_original_withdrawn(job), *_parties_changed(job, content)]
+
+
+def _lapse(signature: Signature) -> str:
+    """The signature was good on its day, and most people lose theirs only because they move on."""
+    user, role = signature.user, Role(signature.role)
+    facts = {"name": signature.name, "role": role.label}
+    held = user.authorisations.on(timezone.localdate(signature.signed_at))
+    if not user.is_active:
+        lapse = _("%(name)s signed as %(role)s, and that account has since been disabled.")
+    elif role not in user.role_set or not held.filter(procedure=signature.job.procedure, role=role):
+        lapse = _("%(name)s signed as %(role)s, and that authorisation has since been revoked.")
+    else:
+        return ""
+    return f"{lapse % facts} {_('If that puts the work in doubt, return the job.')}"
+
+
+def _original_withdrawn(job: Job) -> Iterator[str]:
+    """Withdrawing at once, and amending at leisure, is how a wrong certificate is put right."""
+    certificate = getattr(job.amends, "certificate", None)
+    if revocation := getattr(certificate, "revocation", None):
+        yield _(
+            "%(number)s, which this job amends, has been withdrawn: “%(reason)s” "
+            "Sign only if this amendment puts that right."
+        ) % {"number": certificate, "reason": revocation.reason}
+
+
+def _parties_changed(job: Job, content: Content | None) -> Iterator[str]:
+    is_signed = job.state != State.IN_PROGRESS
+    if job.client_id != job.instrument.client_id:
+        # The instrument may have been sold since the work was ordered.
+        differs = _(
+            "The certificate goes to %(client)s, but the instrument now belongs to %(owner)s."
+        ) % {"client": job.client, "owner": job.instrument.client}
+        remedy = (
+            _("If that is wrong, return the job and change its client.")
+            if is_signed
+            else _("If that is wrong, change the client in the job's particulars.")
+        )
+        yield f"{differs} {remedy}"
+    if is_signed and content and any(getattr(content, n) != v for n, v in parties(job).items()):
+        yield _(
+            "The client, the instrument or the laboratory has been edited since the calibrator "
+            "signed. The certificate prints what is shown here; return the job to take the new "
+            "details."
+        )
