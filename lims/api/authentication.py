@@ -18,7 +18,9 @@ _LAST_USE_PRECISION = timedelta(minutes=1)
 def authenticate(request: HttpRequest) -> Token:
     """An unknown, an expired and a revoked token get the same answer."""
     scheme, _space, secret = request.headers.get("Authorization", "").strip().partition(" ")
-    known = Token.objects.select_related("user").filter(secret_hash=sha256(secret.strip()))
+    known = Token.objects.select_related("user", "client").filter(
+        secret_hash=sha256(secret.strip())
+    )
     token = known.first() if scheme.lower() == "bearer" else None
     if token is None or not token.is_usable:
         limit_anonymous(request)

@@ -92,7 +92,8 @@ class Token(Searchable):
     @property
     def is_usable(self) -> bool:
         in_date = timezone.localdate() <= self.expires_on
-        return in_date and self.revoked_at is None and self.user.is_active
+        is_merged = self.client is not None and self.client.merged_into_id is not None
+        return in_date and self.revoked_at is None and self.user.is_active and not is_merged
 
     @property
     def condition(self) -> tuple[Message, str]:

@@ -51,6 +51,7 @@ def file_of(*media_types: str) -> dict[Any, Any]:
 
 class ReferenceSchema(OpenApiSerializerFieldExtension):
     target_class = "lims.api.fields.Reference"
+    match_subclasses = True
 
     def map_serializer_field(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
         by_id = {**_INTEGER, "format": "int64", "minimum": 1}

@@ -6,6 +6,8 @@ from typing import Any
 
 from django.db.models import Model, QuerySet
 
+from lims.orders.entitlement import misdirected_jobs
+
 # The way from each model to its client. A model that is not here cannot be reached at all.
 _OWNER = {
     "clients.client": "pk",
@@ -16,6 +18,8 @@ _OWNER = {
     "issued.certificate": "job__client",
     "standards.standard": None,
 }
+# What was made out to the wrong client is not theirs to see.
+_JOB = {"jobs.job": "pk", "issued.certificate": "job"}
 _PREFIX = re.compile(r"client-[0-9]+:")
 
 
@@ -34,7 +38,12 @@ class Reach:
 
     def within(self, rows: QuerySet[Any]) -> QuerySet[Any]:
         owner = _OWNER[rows.model._meta.label_lower]
-        return rows.filter(**{owner: self.client_id}) if owner and self.is_limited else rows
+        if owner is None or self.client_id is None:
+            return rows
+        rows = rows.filter(**{owner: self.client_id})
+        if job := _JOB.get(rows.model._meta.label_lower):
+            return rows.exclude(**{f"{job}__in": misdirected_jobs(self.client_id)})
+        return rows
 
     def ids_among(self, model: type[Model], ids: set[int]) -> set[int]:
         rows = self.within(model._default_manager.filter(pk__in=ids))

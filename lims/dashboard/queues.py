@@ -16,7 +16,8 @@ from lims.accounts.models import User
 from lims.core.access import Permission, Role, may
 from lims.core.models import Work
 from lims.issued.tasks import issue
-from lims.jobs.models import OPEN_STATES, Job, ReadingChange, Signature, State
+from lims.jobs.history import worked_on_by
+from lims.jobs.models import OPEN_STATES, Job, Signature, State
 from lims.laboratory.models import the_laboratory
 from lims.standards.models import Proposal
 from lims.standards.services import confirmation_obstacle
@@ -102,28 +103,13 @@ def _to_calibrate(user: User, jobs: QuerySet[Job], procedures: list[str]) -> Ite
 
 def _to_check(user: User, role: Role, procedures: list[str]) -> QuerySet[Job]:
     jobs = Job.objects.filter(state=_AWAITS[role], procedure__in=procedures)
-    jobs = jobs.exclude(pk__in=_amending_own_readings(user, jobs)).filter(~_entered_by(user))
+    jobs = jobs.exclude(pk__in=worked_on_by(user, jobs))
     # One role at a time: SQLite then finds the job's signature, and not all of the user's.
     signed = Signature.objects.filter(job=OuterRef("pk"), round=OuterRef("round"), user=user)
     jobs = jobs.filter(~Exists(signed.filter(role=Role.CALIBRATOR)))
     if the_laboratory().verifier_may_approve:
         return jobs
     return jobs.filter(~Exists(signed.filter(role=Role.VERIFIER)))
-
-
-def _entered_by(user: User) -> Exists:
-    return Exists(ReadingChange.objects.filter(job=OuterRef("pk"), user=user))
-
-
-def _amending_own_readings(user: User, jobs: QuerySet[Job]) -> set[int]:
-    """At any depth. A lineage never leaves its instrument, so one query fetches them all."""
-    amended = jobs.exclude(amends=None).values("instrument")
-    relatives = Job.objects.filter(instrument__in=amended).annotate(entered=_entered_by(user))
-    barred = set()
-    for pk, original, entered in relatives.order_by("pk").values_list("pk", "amends", "entered"):
-        if entered or original in barred:
-            barred.add(pk)
-    return barred
 
 
 def _failed_to_issue() -> QuerySet[Job]:

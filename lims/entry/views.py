@@ -103,7 +103,7 @@ def plan_pdf(request: Request, pk: int) -> HttpResponse:
         blocks = _plan_of(job)
     except RecordError:
         return redirect("entry:plan", pk)
-    client, instrument = job.client, job.instrument
+    client, instrument = job.client, job.instrument.as_known_to(job.client_id)
     subject = [
         fact("Client", "委托单位", bilingual(client.name, client.name_en)),
         fact("Instrument", "器具名称", bilingual(instrument.name, instrument.name_en)),

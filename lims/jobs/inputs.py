@@ -79,7 +79,7 @@ def gather_inputs(job: Job) -> Inputs:
 
 
 def parties(job: Job) -> dict[str, Any]:
-    client, instrument = job.client, job.instrument
+    client, instrument = job.client, job.instrument.as_known_to(job.client_id)
     return {
         "laboratory": letterhead(the_laboratory(), verifies=job.declaration.kind == "verification"),
         "client": snapshot.Client(

@@ -144,7 +144,7 @@ class Job(Registered, AgreedTerms):
             raise ValidationError({"assignee": _("This person is not a calibrator.")})
 
     def search_words(self) -> Iterable[str]:
-        instrument, client = self.instrument, self.client
+        instrument, client = self.instrument.as_known_to(self.client_id), self.client
         own = self.number, self.certificate_number, self.external_id
         return (
             *own,

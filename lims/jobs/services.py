@@ -52,6 +52,8 @@ def open_job(actor: User, instrument: Instrument, values: Mapping[str, Any] | No
         instrument = current(instrument)
         if instrument.is_retired:
             raise Invalid(_("This instrument is retired."), field="instrument")
+        if instrument.client.is_retired:
+            raise Invalid(_("This client is retired."), field="instrument")
         procedure = current_procedures().get(values.pop("procedure", "") or instrument.procedure)
         if procedure is None:
             raise Invalid(_("There is no such procedure."), field="procedure")
@@ -98,6 +100,8 @@ def update_job(
             refuse_if_any(obstacles(actor, job, Step.EDIT))
         elif set(changed) - {"external_id"} and not job.is_open:
             raise Refusal(_("This job is closed."))
+        if "client" in changed and current(changed["client"]).is_retired:
+            raise Invalid(_("This client is retired."), field="client")
         corrected = {
             path: [str(getattr(job, name)), str(changed[name] or "")]
             for path, name in CIRCUMSTANCES.items()

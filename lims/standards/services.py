@@ -12,11 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
-from lims.audit.log import Action, history_of
+from lims.audit.log import Action
 from lims.core.access import Permission, may, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.saving import check_entry, current, save_entry
+from lims.jobs.history import hands_of
 from lims.standards.models import Answer, Proposal, Standard, Status, StatusChange, Traceability
 from lims.standards.timeline import stops_of
 
@@ -185,17 +186,11 @@ def confirmation_obstacle(user: User, proposal: Proposal) -> str:
     """Why this person cannot confirm it, or nothing."""
     if user.kind != User.Kind.STAFF or not may(user, Permission.KEEP_STANDARDS):
         return str(_("Your role does not allow this."))
-    if user.pk in _people_behind(proposal.user):
+    if proposal.user_id in hands_of(user):
         return str(_("You asked for this, so another person must confirm it."))
     if proposal.is_overtaken:
         return str(_("The status has changed since this was asked. Decline it, and ask again."))
     return ""
-
-
-def _people_behind(user: User) -> set[int]:
-    token = getattr(user, "api_token", None)
-    made = history_of(token).last() if token else None
-    return {user.pk, made.actor_id} if made and made.actor_id else {user.pk}
 
 
 def confirm_proposal(actor: User, proposal: Proposal) -> None:

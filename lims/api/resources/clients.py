@@ -24,12 +24,14 @@ class ContactSerializer(Entry):
 
 class ClientSerializer(WithNotes):
     contacts = ContactSerializer(many=True, read_only=True)
+    merged_into = Reference(Client, read_only=True, allow_null=True)
 
     class Meta:
         model = Client
         fields = [
             *("id", "external_id", "name", "name_en", "address", "address_en", "language"),
-            *("wants_reminders", "notes", "contacts", "created_at", "updated_at"),
+            *("wants_reminders", "notes", "contacts", "is_retired", "merged_into"),
+            *("created_at", "updated_at"),
         ]
 
 
@@ -47,6 +49,13 @@ class Clients(Register):
         # Names are unique, so trying them would tell one client who the others are.
         if self.reach.is_limited and (row is None or values.get("name", row.name) != row.name):
             raise NotPermitted(_("A token for one client can neither add nor rename a client."))
+        if (
+            self.reach.is_limited
+            and row
+            and values.get("is_retired", row.is_retired) != row.is_retired
+        ):
+            message = _("Only the laboratory retires a client or brings one back.")
+            raise NotPermitted(message, field="is_retired")
         return save_client(self.token.user, row or Client(), values)
 
 

@@ -18,6 +18,7 @@ from lims.instruments.services import save_instrument
 class InstrumentSerializer(WithNotes):
     client = Reference(Client)
     procedure = serializers.ChoiceField(KEYS)
+    merged_into = Reference(Instrument, read_only=True, allow_null=True)
 
     class Meta:
         model = Instrument
@@ -25,8 +26,13 @@ class InstrumentSerializer(WithNotes):
             *("id", "external_id", "client", "procedure", "name", "name_en", "manufacturer"),
             *("model", "serial", "location", "interval_months", "earlier_calibration_on"),
             *("is_retired", "notes", "certified_on", "certified_until", "due_on"),
-            *("created_at", "updated_at"),
+            *("merged_into", "created_at", "updated_at"),
         ]
+
+    def to_representation(self, instance: Instrument) -> dict[str, Any]:
+        # The instrument that it went into may be another client's.
+        hidden = {"merged_into": None} if self.context["reach"].is_limited else {}
+        return super().to_representation(instance) | hidden
 
 
 class InstrumentFilters(RegisterFilters, ByClient):

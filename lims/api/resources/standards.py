@@ -17,7 +17,7 @@ from lims.api.idempotency import write
 from lims.api.models import Scope
 from lims.api.paging import RegisterFilters
 from lims.standards import services
-from lims.standards.models import MEASURES, Standard, Status, StatusChange, Traceability
+from lims.standards.models import MEASURES, Proposal, Standard, Status, StatusChange, Traceability
 
 
 class AccuracySerializer(Strict):
@@ -57,18 +57,24 @@ class StandardSerializer(WithNotes):
     status = serializers.SerializerMethodField(help_text=_("As of today."))
     traceable_until = serializers.DateField(read_only=True, allow_null=True)
     traceability = TraceabilitySerializer(source="entries", many=True, read_only=True)
+    awaiting_confirmation = serializers.SerializerMethodField(
+        help_text=_("How many changes wait for a second person, and are not in force yet.")
+    )
 
     class Meta:
         model = Standard
         fields = [
             *("id", "external_id", "name", "name_en", "measures", "manufacturer", "model"),
             *("serial", "notes", "status", "traceable_until", "traceability"),
-            *("created_at", "updated_at"),
+            *("awaiting_confirmation", "created_at", "updated_at"),
         ]
 
     @extend_schema_field(serializers.ChoiceField(Status.values))
     def get_status(self, standard: Standard) -> str:
         return standard.status_on(timezone.localdate()).value
+
+    def get_awaiting_confirmation(self, standard: Standard) -> int:
+        return len(standard.waiting_proposals)  # type: ignore[attr-defined]
 
 
 class StandardFilters(RegisterFilters):
@@ -79,7 +85,9 @@ class StandardFilters(RegisterFilters):
 class Standards(Register):
     reads, writes = Scope.STANDARDS_READ, Scope.STANDARDS_WRITE
     queryset = Standard.objects.prefetch_related(
-        Prefetch("entries", Traceability.objects.order_by("pk")), "status_changes"
+        Prefetch("entries", Traceability.objects.order_by("pk")),
+        "status_changes",
+        Prefetch("proposals", Proposal.objects.waiting(), to_attr="waiting_proposals"),
     )
     serializer_class = StandardSerializer
     filters = StandardFilters

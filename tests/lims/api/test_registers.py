@@ -177,7 +177,7 @@ def test_a_list_takes_as_many_queries_for_many_rows_as_for_one(lab, erp):
         receive_order(lab.users["reception"], client, [instrument], {})
     erp.get("clients/")
     # Three are the token and its rate limit.
-    expected = {"clients": 5, "contacts": 4, "instruments": 4, "standards": 6, "orders": 5}
+    expected = {"clients": 5, "contacts": 4, "instruments": 4, "standards": 7, "orders": 5}
     for name, count in (expected | {"jobs": 6, "certificates": 4, "recalls": 4}).items():
         for limit in (1, 50):
             with CaptureQueriesContext(connection) as queries:

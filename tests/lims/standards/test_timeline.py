@@ -38,7 +38,7 @@ def verify(lab, rig, offset, passes):
 def amend(lab, client, certificate, *changes, **values):
     client.post(reverse("issued:amend", args=[certificate.pk]), {"reason": "A slip"})
     job, calibrator = Job.objects.get(amends=certificate.job), lab.users["calibrator"]
-    update_job(calibrator, job, {"place": f"Hall {job.pk}", **values})
+    update_job(calibrator, job, {"place": f"Hall {job.pk}", **values}, reason="Slip")
     if changes:
         change_readings(calibrator, job, changes)
     return lab.advance(job, State.ISSUED).certificate

@@ -51,7 +51,7 @@ def test_withdrawing_a_facilitys_certificate_offers_one_and_amending_its_place_d
     (rig, verified), client = verified_rig(lab, "RIG"), as_user("approver")
     job = job_on(lab, "averaging-pitot", FLOW, rig)
     amendment = amend_certificate(lab.users["approver"], verified, "Wrong hall")
-    update_job(lab.users["calibrator"], amendment, {"place": "Hall 2"})
+    update_job(lab.users["calibrator"], amendment, {"place": "Hall 2"}, reason="Slip")
     amended = lab.advance(amendment, State.ISSUED).certificate
     assert not OFFER.search(client.get(rig.get_absolute_url()).text)
 
