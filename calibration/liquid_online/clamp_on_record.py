@@ -197,6 +197,8 @@ class CumulativeRun(common.TotalRun):
     reference_end: Number | None = declare(
         "Reference end", "标准表终值", unit_from=_REFERENCE, default=None, varies=True
     )
+    duration_s: Positive = declare("Duration", "累积时间", "s", also_called=("时间", "Time"))
+    meter_total: NonNegative | None = common.declare_meter_total()
     reference_total: NonNegative | None = declare(
         "Reference total",
         "标准表累积量",
@@ -205,7 +207,6 @@ class CumulativeRun(common.TotalRun):
         help=common.IN_PLACE_OF_ENDS,
         also_called=("实际值", "标准值", "标准表差值", "标准表示值", "Reference volume"),
     )
-    duration_s: Positive = declare("Duration", "累积时间", "s", also_called=("时间", "Time"))
 
 
 class InstantaneousRun(Run):

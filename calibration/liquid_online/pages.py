@@ -158,11 +158,11 @@ def _runs(record: AnyRecord, point: Any, figures: Result) -> Table:
     unit = flow_unit
     for name in kind.model_fields:
         read = [digits_of(getattr(run, name)) for run in point.runs if name != "excluded"]
-        if name == "meter_total":
+        if name != "meter_total" and (set(read) - {DASH} or name == "duration_s"):
+            listed.append((field_column(kind, name, _unit(record, kind, name)), read))
+        if name == "meter_end":
             unit = printed(record.meter.total_unit or "")
             listed.append((column("Difference", "差值", unit), _differences(point, figures)))
-        elif set(read) - {DASH} or name == "duration_s":
-            listed.append((field_column(kind, name, _unit(record, kind, name)), read))
     actuals = [significant(value, 6) for value in figures["run_references"]]
     errors = [fixed(value, 3) for value in figures["run_errors_percent"]]
     listed.append((column("Actual value", "实际值", unit), actuals))

@@ -186,20 +186,25 @@ class Checks(Part):
     )
 
 
-class TotalRun(Run):
-    meter_start: NonNegative | None = declare(
-        "Meter start", "流量计初值", unit_from=TOTAL, default=None, also_called=_START, varies=True
-    )
-    meter_end: NonNegative | None = declare(
-        "Meter end", "流量计终值", unit_from=TOTAL, default=None, also_called=_END, varies=True
-    )
-    meter_total: NonNegative | None = declare(
+def declare_meter_total() -> Any:
+    return declare(
         "Meter total",
         "流量计累积量",
         unit_from=TOTAL,
         default=None,
         help=IN_PLACE_OF_ENDS,
         also_called=("差值", "流量计差值", "流量计示值", "被校表示值", "Meter volume"),
+    )
+
+
+class TotalRun(Run):
+    """Each method adds `meter_total` last, out of the way of those who type the ends."""
+
+    meter_start: NonNegative | None = declare(
+        "Meter start", "流量计初值", unit_from=TOTAL, default=None, also_called=_START, varies=True
+    )
+    meter_end: NonNegative | None = declare(
+        "Meter end", "流量计终值", unit_from=TOTAL, default=None, also_called=_END, varies=True
     )
 
     def counter(self, whose: str) -> tuple[float | None, float | None, float | None]:

@@ -105,6 +105,7 @@ class TankRun(common.TotalRun):
     duration_s: Positive | None = declare(
         "Duration", "累积时间", "s", default=None, also_called=("时间", "Time")
     )
+    meter_total: NonNegative | None = common.declare_meter_total()
 
 
 class TankPoint(common.Point):

@@ -8,7 +8,8 @@ from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
 from calibration.master_meter_facility.budget import ENTERED
-from calibration.master_meter_facility.record import FacilityRecord, MasterMeter
+from calibration.master_meter_facility.meter_record import MasterMeter
+from calibration.master_meter_facility.record import FacilityRecord
 
 _POINTS_THAT_SHOW_AN_ORDER = 5
 _LARGEST_K_RATIO = 1.5

@@ -19,8 +19,8 @@ from calibration.core.report import (
 )
 from calibration.core.statements import Result
 from calibration.core.text import Text
+from calibration.master_meter_facility.meter_record import MasterMeter, Point
 from calibration.master_meter_facility.model import curve_at
-from calibration.master_meter_facility.record import MasterMeter, Point
 from uncertainty import round_result
 
 _TYPE_A = ("Type A standard uncertainty", "A 类标准不确定度")

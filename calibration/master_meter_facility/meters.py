@@ -5,13 +5,13 @@ from calibration.core.report import significant
 from calibration.core.statements import Result
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
+from calibration.master_meter_facility.meter_record import MasterMeter
 from calibration.master_meter_facility.model import (
     curve_at,
     expression,
     fit_curve,
     robust_residuals,
 )
-from calibration.master_meter_facility.record import MasterMeter
 from uncertainty.series import mean, standard_deviation
 
 _TYPE_A = Text("Type A uncertainty, %", "A 类标准不确定度，%")

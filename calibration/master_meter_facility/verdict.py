@@ -11,7 +11,8 @@ from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR, Worksheet
 from calibration.master_meter_facility.budget import ENTERED, component_label
 from calibration.master_meter_facility.examination import Examination
-from calibration.master_meter_facility.record import FacilityRecord, MasterMeter
+from calibration.master_meter_facility.meter_record import MasterMeter
+from calibration.master_meter_facility.record import FacilityRecord
 from calibration.master_meter_facility.timing import OSCILLATOR
 
 STABILITY = Text("Flow stability", "流量稳定性")
