@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from calibration.core.text import Text
 from calibration.core.validation import quote
 from calibration.tables.fields import Field, fold
-from calibration.tables.header import Column, Header, check_columns, is_figure
+from calibration.tables.header import Column, Header, check_columns
 from calibration.tables.numerals import Notation, notations
 from calibration.tables.places import Place, Report
 from calibration.tables.sheets import Row
-from calibration.tables.values import BadValue, is_blank, read_value
+from calibration.tables.values import BadValue, is_blank, is_figure, read_value
 
 _SUMMARY = re.compile(
     r"(平均|均值|合计|总计|小计|标准偏?差|重复性).{0,4}"
@@ -38,10 +38,15 @@ class Line:
     """A row's values. Only a field that repeats can have more than one."""
 
     number: int
+    header: Header
     values: dict[Field, list[Value]] = field(default_factory=dict)
 
     def get(self, field: Field | None) -> Value | None:
         return self.values[field][0] if field in self.values else None
+
+    def place(self, field: Field | None = None) -> Place:
+        columns = (each for each in self.header.columns if field and each.field is field)
+        return self.header.place(self.number, next(columns, None))
 
 
 def read_lines(header: Header, report: Report) -> list[Line]:
@@ -60,14 +65,33 @@ def read_lines(header: Header, report: Report) -> list[Line]:
     )
     written = zip(columns, notations(texts, header.sheet.delimiter), strict=True)
     ordered = sorted(written, key=lambda each: each[0].match.place if each[0].match else 0)
-    lines = (_read_line(header, number, row, ordered, report) for number, row in rows.items())
+    runs = sorted({c.match.place for c in columns if c.match and c.field and c.field.of_run} - {0})
+    lines = []
+    for number, row in rows.items():
+        shared = _read_line(header, number, row, [c for c in ordered if not _run_of(c[0])], report)
+        own = [
+            _read_line(header, number, row, [c for c in ordered if _run_of(c[0]) == run], report)
+            for run in runs
+        ]
+        for position, line in enumerate(filter(lambda line: line.values, own)):
+            # What the runs of a row share is as if merged over them.
+            for each, values in shared.values.items():
+                if each.key != "no":
+                    line.values[each] = [
+                        replace(v, merged=v.merged or position > 0) for v in values
+                    ]
+        lines += [line for line in own if line.values] or [shared]
     return [line for line in lines if line.values]
+
+
+def _run_of(column: Column) -> int:
+    return column.match.place if column.match and column.field and column.field.of_run else 0
 
 
 def _read_line(
     header: Header, number: int, row: Row, columns: list[tuple[Column, Notation]], report: Report
 ) -> Line:
-    line = Line(number)
+    line = Line(number, header)
     for column, notation in columns:
         cell, match = row.get(column.index), column.match
         if cell is None or match is None or match.field is None:
@@ -86,18 +110,18 @@ def _read_line(
 def _data_rows(header: Header, columns: list[Column], report: Report) -> Iterator[tuple[int, Row]]:
     """Rows of words end a table, or a page of it. Among its rows, they are read like any other."""
     rows = header.sheet.rows
-    heads = [_folded(rows[number]) for number in range(header.first, header.last + 1) if number]
+    heads = [_folded(rows[number]) for number in header.numbers]
     fields = {each.index: each.field for each in columns if each.field}
-    figures = any(each.is_numeric and each.required for each in fields.values()) or all(
+    figures = any(f.is_numeric and (f.required or f.of_run) for f in fields.values()) or all(
         each.is_numeric or each.kind == "ordinal" for each in fields.values()
     )
     words: dict[int, Row] = {}
-    for number, row in rows.items():
-        if number <= header.last or all(map(is_blank, row.values())):
+    for number, row in header.body.items():
+        if all(map(is_blank, row.values())):
             continue
         if _folded(row) in heads:
             _leave_out(header, words, report)
-        elif _is_summary(row, fields) or _is_comment(row, fields):
+        elif is_summary(row, fields) or _is_comment(row, fields):
             _leave_out(header, {number: row}, report)
         elif _is_footer(row, fields, figures):
             words[number] = row
@@ -112,7 +136,7 @@ def _folded(row: Row) -> dict[int, str]:
     return {index: cell.text.casefold() for index, cell in row.items()}
 
 
-def _is_summary(row: Row, fields: dict[int, Field]) -> bool:
+def is_summary(row: Row, fields: dict[int, Field]) -> bool:
     """Its label stands before the first figure that a run would have."""
     for position, (index, cell) in enumerate(row.items()):
         field = fields.get(index)
@@ -187,4 +211,4 @@ def _check_widths(
             report.error("row-width", header.place(number), text)
     for index, number in unheaded.items():
         text = Text("This column has no heading, and is left out.", "该列没有标题，未予导入。")
-        report.note("unknown-column", Place(header.sheet.name, number, index), text)
+        report.note("unknown-column", replace(header.place(number), column=index), text)

@@ -26,12 +26,15 @@ _PADDING = re.compile(r"(?<=,)\t|\t(?=,)")
 _GUARDED = re.compile(r"""'(?=\s*[=+\-@＝＋－＠])(.*)|="([^"]*)\"""", re.DOTALL)
 
 
-def read_delimited(content: bytes) -> Sheet:
+def as_text(content: bytes) -> str:
     # Rigs end a text with a zero byte now and then. UTF-16 has one in most characters.
     if content.count(0) < len(content) / 20 and not content.startswith((b"\xff\xfe", b"\xfe\xff")):
         content = re.sub(rb"\0++(?=[,;\t\r\n\"]|\Z)|(\0++)", rb"\1", content)
-    text = decode_text(content).lstrip("\ufeff").rstrip("\x1a")
-    if re.search("[\x00-\x08]", text) or re.match(r"\s*(<[!?a-zA-Z]|%PDF|\{\s*\")", text):
+    return decode_text(content).lstrip("\ufeff").rstrip("\x1a")
+
+
+def read_delimited(text: str) -> Sheet:
+    if re.search("[\x00-\x08]", text) or re.match(r"\s*(%PDF|\{\s*\")", text):
         raise unreadable(
             "This is not a CSV, TSV, XLSX or XLS file, whatever its name. "
             "Open it in a spreadsheet and save it as XLSX.",

@@ -21,6 +21,7 @@ class Field:
     repeats      it may have several numbered columns: K1, K2, K3
     is_reason    any text in it has an effect, so “no” and its like count as blank
     difference   it is an interval, which has the same size in K as in °C
+    of_run       it is read once in each run, so numbered columns may be runs across the page
     """
 
     key: str
@@ -35,6 +36,7 @@ class Field:
     repeats: bool = False
     is_reason: bool = False
     difference: bool = False
+    of_run: bool = False
 
     @property
     def is_numeric(self) -> bool:

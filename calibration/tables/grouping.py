@@ -93,7 +93,7 @@ class Grouper:
     def _inherited(self, written: dict[Field, Value], previous: Group) -> dict[Field, Value]:
         """As in an outline, a blank to the left of what changes is as it was above."""
         first = min(value.place.column for value in written.values())
-        keys = (key for key in self.keys if key in previous.values)
+        keys = (key for key in self.keys if key in previous.values and key not in written)
         return {key: value for key in keys if (value := previous.values[key]).place.column < first}
 
     def _add(self, group: Group, line: Line, named: bool) -> None:

@@ -1,45 +1,60 @@
 """Find a sheet's header among its titles, and match its columns to fields."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
-from calibration.core import units
 from calibration.core.text import Text
 from calibration.tables.fields import Field
-from calibration.tables.headings import Match, Vocabulary
-from calibration.tables.numerals import split_numeral
+from calibration.tables.headings import Match, Vocabulary, heading_key
 from calibration.tables.places import Place, Report
 from calibration.tables.sheets import Cell, Row, Sheet, column_letters
-from calibration.tables.values import is_blank
+from calibration.tables.stacked import match_tiers, tiers_by_column
+from calibration.tables.stated_units import is_unit, split_unit
+from calibration.tables.values import is_blank, is_figure
+from calibration.tables.wording import CIRCUMSTANCE, is_computed, party_of, split_run, stage_of
 
 DEEPEST_HEADER = 100
 _CELLS_SEARCHED = 2000
+_MOST_TIERS = 4
 
 
 @dataclass(frozen=True)
 class Column:
-    """`match` is None where the heading is unknown."""
+    """`match` is None where the heading is unknown. A column with a `role` holds no readings, but
+    says something of them: whose they are, or their unit."""
 
     index: int
     heading: str
     match: Match | None
+    role: Field | None = None
 
     @property
     def field(self) -> Field | None:
         return self.match.field if self.match else None
 
+    def serving_as(self, role: Field) -> "Column":
+        return replace(self, match=Match(), role=role)
+
 
 @dataclass(frozen=True)
 class Header:
-    """It stands in the rows from `first` to `last`: one, or two where units have their own."""
+    """It stands in the rows of these `numbers`: one, or more where groups or units have theirs."""
 
     sheet: Sheet
     vocabulary: Vocabulary
-    first: int
-    last: int
+    numbers: tuple[int, ...]
     columns: tuple[Column, ...]
+
+    @property
+    def first(self) -> int:
+        return min(self.numbers, default=0)
+
+    @property
+    def last(self) -> int:
+        return max(self.numbers, default=0)
 
     @property
     def score(self) -> int:
@@ -47,111 +62,163 @@ class Header:
         return len({each.field for each in self.columns if _is_sound(each)})
 
     @property
-    def titles(self) -> list[str]:
-        """The sheet's name, and the texts above the header."""
-        above = (row for number, row in self.sheet.rows.items() if number < self.first)
-        return [self.sheet.name, *(cell.text for row in above for cell in row.values())]
+    def readings(self) -> int:
+        """How many fields it names, rightly or not, that are more than a count of rows."""
+        return len({c.field for c in self.columns if c.field and c.field.kind != "ordinal"})
+
+    @cached_property
+    def body(self) -> dict[int, Row]:
+        last = self.last
+        return {number: row for number, row in self.sheet.rows.items() if number > last}
+
+    def cells(self, column: Column) -> Iterator[tuple[int, Cell]]:
+        return ((n, row[column.index]) for n, row in self.body.items() if column.index in row)
+
+    def over(self, rows: dict[int, Row]) -> "Header":
+        """The same header with only these rows under it."""
+        own = {number: self.sheet.rows[number] for number in self.numbers}
+        return replace(self, sheet=self.sheet.part(own | rows))
+
+    def has_chosen_unit(self, column: Column) -> bool:
+        return ":" in (self.vocabulary.chosen(column.heading) or "")
 
     def place(self, row: int = 0, column: Column | None = None) -> Place:
         if column is None:
-            return Place(self.sheet.name, row)
-        return Place(self.sheet.name, row, column.index, column.heading)
+            return Place(self.sheet.name, row, turned=self.sheet.turned)
+        return Place(self.sheet.name, row, column.index, column.heading, self.sheet.turned)
 
 
-def is_figure(cell: Cell) -> bool:
-    """Whether it is a number, or meant as one. A date or a sentence that starts with one is not."""
-    if cell.kind != "text":
-        return cell.kind != "date"
-    numeral = split_numeral(cell.text)
-    if numeral is None or re.match(r"\d{4}[-/.年]\d\d?[-/.月]\d", cell.text):
-        return False
-    return any(map(str.isdigit, numeral.mantissa)) and len(numeral.suffix) <= 6
+def make_header(sheet: Sheet, vocabulary: Vocabulary, numbers: Sequence[int]) -> Header:
+    columns = []
+    seen: Counter[str] = Counter()
+    for index, tiers in tiers_by_column(sheet, numbers).items():
+        heading = " ".join(each.text for each in tiers)
+        seen[key := heading_key(heading[:500])] += 1
+        # Each column must have a heading of its own to be mapped by.
+        if seen[key] > 1:
+            heading += f" #{seen[key]}"
+        match = match_tiers(heading, tiers, vocabulary)
+        columns.append(Column(index, heading, match))
+    return Header(sheet, vocabulary, tuple(numbers), _with_runs_across(columns))
+
+
+def _with_runs_across(columns: list[Column]) -> tuple[Column, ...]:
+    """差压1 and 差压2 are two runs only if most readings are so numbered: else two gauges."""
+    places: dict[Field, set[int]] = {}
+    for each in columns:
+        if each.match and each.field and each.field.of_run and each.field.is_numeric:
+            places.setdefault(each.field, set()).add(each.match.place)
+    numbered = [each for each in places.values() if any(each)]
+    alike = all(each == numbered[0] and 0 not in each for each in numbered)
+    if not numbered or (alike and 2 * len(numbered) >= len(places)):
+        return tuple(columns)
+    return tuple(
+        replace(each, match=None)
+        if each.field in places and each.match and each.match.place
+        else each
+        for each in columns
+    )
 
 
 def find_header(sheet: Sheet, vocabulary: Vocabulary) -> Header:
     """The row that names the most fields. Where none names any, the widest row of words."""
 
     def merit(header: Header) -> tuple[int, int, int]:
-        own_rows = header.last - header.first if header.score else 0
+        own_rows = len(header.numbers) if header.score else 0
         return header.score, len(header.columns), own_rows
 
     candidates = list(_candidates(sheet, vocabulary))
     if not candidates:
-        return Header(sheet, vocabulary, 0, 0, ())
+        return Header(sheet, vocabulary, (), ())
     best = max(candidates, key=merit)
     # A better header further down must not hide the rows that stand under an earlier one.
     first = next(
         each.first
         for each in candidates
-        if each is best or (each.score >= max(2, best.score / 2) and _heads_figures(each))
+        if each is best or (each.score >= max(2, best.score / 2) and heads_figures(each))
     )
-    return max((each for each in candidates if each.first == first), key=merit)
+    best = max((each for each in candidates if each.first == first), key=merit)
+    # Nor may a row of it be dropped because the unit that it gives is a wrong one.
+    taller = (each for each in candidates if set(each.numbers) > set(best.numbers))
+    sound = [each for each in taller if each.readings >= best.readings > 0]
+    return max(sound, key=lambda each: len(each.numbers), default=best)
 
 
-def _heads_figures(header: Header) -> bool:
-    below = header.sheet.rows.get(header.last + 1, {})
+def heads_figures(header: Header) -> bool:
+    last = header.last
+    below = next((row for number, row in header.sheet.rows.items() if number > last), {})
     numeric = [each.index for each in header.columns if each.field and each.field.is_numeric]
     return sum(is_figure(below[index]) for index in numeric if index in below) >= 2
 
 
 def _candidates(sheet: Sheet, vocabulary: Vocabulary) -> Iterator[Header]:
     searched = 0
-    for number, row in islice(sheet.rows.items(), DEEPEST_HEADER):
+    numbers = list(islice(sheet.rows, DEEPEST_HEADER + _MOST_TIERS))
+    for start, number in enumerate(numbers[:DEEPEST_HEADER]):
+        row = sheet.rows[number]
         if (searched := searched + len(row)) > _CELLS_SEARCHED:
             break
         if 2 * sum(map(is_figure, row.values())) >= len(row):
             continue
-        yield (single := _single(sheet, number, vocabulary))
-        below = sheet.rows.get(number + 1)
-        if below and _continues_header(below, vocabulary):
-            columns = tuple(_stacked(sheet, number, vocabulary))
-            stacked = Header(sheet, vocabulary, number, number + 1, columns)
-            lower = _single(sheet, number + 1, vocabulary)
-            only_a_title = lower.score >= stacked.score and lower.score > single.score
-            if not only_a_title or all(_is_unit(cell.text) for cell in row.values()):
+        yield (single := make_header(sheet, vocabulary, [number]))
+        for end in range(start + 1, min(start + _MOST_TIERS, len(numbers))):
+            if not _continues_header(sheet.rows[numbers[end]], row, vocabulary):
+                break
+            stacked = make_header(sheet, vocabulary, numbers[start : end + 1])
+            lower = make_header(sheet, vocabulary, numbers[start + 1 : end + 1])
+            if (
+                lower.score < stacked.score
+                or lower.score <= single.score
+                or _heads_groups(sheet, number, lower)
+            ):
                 yield stacked
 
 
-def _single(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Header:
-    cells = sheet.rows[number].items()
-    columns = tuple(Column(index, cell.text, vocabulary.match(cell.text)) for index, cell in cells)
-    return Header(sheet, vocabulary, number, number, columns)
-
-
-def _continues_header(row: Row, vocabulary: Vocabulary) -> bool:
-    own = [cell for cell in row.values() if not cell.merged and not is_blank(cell)]
-    if any(is_figure(cell) and not _is_unit(cell.text) for cell in own):
-        return False
-    known = [cell for cell in own if _is_unit(cell.text) or vocabulary.match(cell.text)]
+def _continues_header(row: Row, top: Row, vocabulary: Vocabulary) -> bool:
+    own = {i: cell for i, cell in row.items() if not cell.merged and not is_blank(cell)}
+    figures = {
+        i: cell.text for i, cell in own.items() if is_figure(cell) and not is_unit(cell.text)
+    }
+    if figures:
+        return _numbers_runs(figures, top)
+    known = [
+        text
+        for text in (cell.text for cell in own.values())
+        if is_unit(text) or vocabulary.match(text) or split_run(text)[1] or is_computed(text)
+    ]
     return 2 * len(known) > len(own) or any(cell.merged for cell in row.values())
 
 
-def _is_unit(text: str) -> bool:
-    return units.canonical(text.strip("()（）[]")) is not None
+def _numbers_runs(figures: dict[int, str], top: Row) -> bool:
+    """1, 2, 3 under a heading that spans them."""
+    return len(figures) > 1 and all(
+        figures.get(index + 1) == "2"
+        if text == "1"
+        else text.isdecimal() and index not in top and figures.get(index - 1) == str(int(text) - 1)
+        for index, text in figures.items()
+    )
 
 
-def _stacked(sheet: Sheet, number: int, vocabulary: Vocabulary) -> Iterator[Column]:
-    """The columns of a header of two rows: a name over its unit, or a group over its parts."""
-    upper = {
-        spanned: cell.text
-        for index, cell in sheet.rows[number].items()
-        for spanned in range(index, sheet.spans.get((number, index), index) + 1)
-    }
-    lower = {
-        index: cell.text
-        for index, cell in sheet.rows[number + 1].items()
-        if not cell.merged and not is_blank(cell)
-    }
-    for index in sorted(upper | lower):
-        top, bottom = upper.get(index, ""), lower.get(index, "")
-        heading = f"{top} {bottom}".strip()
-        if top and bottom and not vocabulary.match(heading):
-            # Under a known name stands its unit, and an unknown one must not pass unnoticed.
-            if vocabulary.match(top):
-                heading = f"{top} ({bottom})"
-            elif vocabulary.match(bottom):
-                heading = f"{bottom} ({top.strip('()（）[]')})" if _is_unit(top) else bottom
-        yield Column(index, heading, vocabulary.match(heading))
+def _heads_groups(sheet: Sheet, number: int, lower: Header) -> bool:
+    """Whether a row above a complete header says more of its columns, and is not a title."""
+    row = sheet.rows[number]
+    texts = [cell.text for cell in row.values()]
+    if all(map(is_unit, texts)) and (len(row) > 1 or min(row) > lower.columns[0].index):
+        return True
+    spanned = sheet.spans.get((number, min(row)), lower.columns[-1].index)
+    is_title = (
+        len(row) == 1 and min(row) <= lower.columns[0].index and spanned >= lower.columns[-1].index
+    )
+    if is_title or any(is_figure(c) or CIRCUMSTANCE.search(c.text) for c in row.values()):
+        return False
+    names = [split_unit(text) for text in texts]
+    if any(
+        set(name) & set(":：") or (name.endswith(("单位", "号")) and i + 1 in row)
+        for i, (name, _) in zip(row, names, strict=True)
+    ):
+        return False
+    telling = [unit or split_run(name)[1] or party_of(name) for name, unit in names]
+    return any(telling) or sum(bool(stage_of(text)) for text in texts) > 1
 
 
 def _is_sound(column: Column) -> bool:
@@ -165,11 +232,10 @@ def check_columns(header: Header, report: Report) -> list[Column]:
     for column in header.columns:
         place = header.place(header.first, column)
         if column.match is None:
-            _report_unknown(header.vocabulary.resembles(column.heading), present, place, report)
+            _report_unknown(header.vocabulary, column.heading, present, place, report)
         elif column.match.problem:
             path = column.field.key if column.field else ""
             report.error("column", place, column.match.problem, path)
-    _check_titles(header, sound, report)
     slots: dict[tuple[Field, int], list[Column]] = {}
     for column in sound:
         if column.match and column.field:
@@ -185,34 +251,10 @@ def check_columns(header: Header, report: Report) -> list[Column]:
     return [twins[-1] for twins in slots.values()]
 
 
-def _check_titles(header: Header, columns: list[Column], report: Report) -> None:
-    """Nothing above the header is read, so neither a unit nor readings may stand there."""
-    bare = [(c, c.field.unit) for c in columns if c.field and c.match and not c.match.unit]
-    for number, row in header.sheet.rows.items():
-        if number >= header.first:
-            break
-        if sum(map(is_figure, row.values())) >= max(2, len(row) - 1):
-            text = Text(
-                "This row is above the header, and is left out.", "该行在标题之上，未予导入。"
-            )
-            report.note("skipped-row", header.place(number), text)
-        title = " ".join(cell.text[:200] for cell in row.values())
-        if not re.search(r"单位|\bunits?\b", title, re.IGNORECASE):
-            continue
-        named = {units.canonical(word) for word in re.findall(r"[A-Za-z°℃℉μ][A-Za-z/23²³]*", title)}
-        for column, ours in bare:
-            if ours and ours not in named and named & set(units.alternatives(ours)) - {"in"}:
-                text = Text(
-                    "Row {row} names another unit than {unit}. Write the unit in this heading.",
-                    "第 {row} 行注明的单位不是 {unit}，请在该列标题中写明单位。",
-                )
-                place = header.place(header.first, column)
-                report.error("column", place, text.format(row=number, unit=ours))
-
-
 def _report_unknown(
-    similar: Field | None, present: set[Field | None], place: Place, report: Report
+    vocabulary: Vocabulary, heading: str, present: set[Field | None], place: Place, report: Report
 ) -> None:
+    similar = vocabulary.resembles(heading)
     if similar is None or similar in present or similar.kind == "ordinal":
         text = Text("This column is unknown, and is left out.", "无法识别该列，未予导入。")
         report.note("unknown-column", place, text)

@@ -10,13 +10,18 @@ from functools import lru_cache
 from calibration.core import units
 from calibration.core.text import Text, join
 from calibration.core.validation import quote, unknown_name
+from calibration.tables.durations import clock_pattern
 from calibration.tables.fields import Field, fold
+from calibration.tables.values import COUNTED
+from calibration.tables.wording import normal, synonyms
 
 LONGEST_HEADING = 200
 _LEADING = " )]】_-:,*.·"
 _BRACKETED = re.compile(r"(.*?)(?:/ ?)?[(\[【]([^()\[\]【】]*)[)\]】]? ?\*?|(.*?)/ ?(.+)")
 # The symbol of a quantity, as forms print it between the name and the unit: q, Δp, Qs, p_1.
 _SYMBOL = re.compile(r"(?:[Δ△d]?[qQpPtTDVKρνμτθ](?:_?[a-z0-9])?)?")
+_NUMBERED = re.compile(r"[A-Za-z]?_?(\d{1,3})(?![\d/])")
+_RUN_NUMBER = re.compile(r"[(#]?([1-9]\d?)(?![\d/^×])[)#]?")
 
 
 @dataclass(frozen=True)
@@ -48,16 +53,25 @@ class Vocabulary:
         for field in fields:
             for name in {fold(each) for each in field.last_resort} - taken:
                 self._names.setdefault(name, []).append(field)
-        self._starts = {name[:end] for name in self._names for end in range(len(name) + 1)}
+        self._declared = list(self._names)
+        taken = set(self._names)
+        for field in fields:
+            for name in synonyms(fold(field.label.zh)) - taken if field.is_numeric else ():
+                self._names.setdefault(name, []).append(field)
+        self._longest = max(map(len, self._names), default=0)
         self.match = lru_cache(maxsize=4096)(self._match)
+
+    def chosen(self, heading: str) -> str | None:
+        """What the mapping says of a heading."""
+        return self._mapping.get(heading_key(heading)) if self._mapping else None
 
     def _match(self, heading: str) -> Match | None:
         """None if the heading is unknown. A column that the mapping skips has no field."""
         if len(heading) > LONGEST_HEADING:
             return None
-        text = " ".join(unicodedata.normalize("NFKC", heading).split())
-        if (chosen := self._mapping.get(heading_key(heading))) is not None:
-            return self._mapped(text, chosen)
+        text = normal(heading)
+        if (chosen := self.chosen(heading)) is not None:
+            return self.mapped(text, chosen)
         text = "No." if text == "#" else text
         faulty = None
         for fields, rest in self._prefixes(text):
@@ -73,7 +87,7 @@ class Vocabulary:
         """The field that an unknown heading would be a misspelling of."""
         text = unicodedata.normalize("NFKC", heading[:LONGEST_HEADING])
         name = fold(re.split(r"[(\[/]", text)[0])
-        close = difflib.get_close_matches(name, self._names, n=1, cutoff=0.82)
+        close = difflib.get_close_matches(name, self._declared, n=1, cutoff=0.82)
         return self._names[close[0]][0] if close else None
 
     def _prefixes(self, text: str) -> list[tuple[list[Field], str]]:
@@ -81,7 +95,7 @@ class Vocabulary:
         found, name = [], ""
         for end, character in enumerate(text, start=1):
             name += character.casefold() if character.isalnum() else ""
-            if name not in self._starts:
+            if len(name) > self._longest:
                 break
             inside_word = re.fullmatch(
                 "[a-z][a-z]|[A-Z][A-Za-z]|[0-9][0-9]", text[end - 1 : end + 1]
@@ -97,7 +111,8 @@ class Vocabulary:
             if field in fields:
                 return self._qualified(field, after)
         place = 0
-        if field.repeats and (number := re.match(r"[A-Za-z]?_?(\d{1,3})(?![\d/])", rest)):
+        numbering = _NUMBERED if field.repeats else _RUN_NUMBER if field.of_run else None
+        if numbering and (number := numbering.match(rest)):
             place, rest = int(number[1]), rest[number.end() :].lstrip(_LEADING)
         if not rest:
             return Match(field, place=place)
@@ -106,7 +121,7 @@ class Vocabulary:
         unit = _unit_in(rest, field)
         return None if unit is None else with_unit(field, unit, place)
 
-    def _mapped(self, text: str, chosen: str) -> Match:
+    def mapped(self, text: str, chosen: str) -> Match:
         key, _, unit = chosen.partition(":")
         if not key:
             return Match()
@@ -163,12 +178,14 @@ def _compatible(written: str, field: Field) -> str | None:
         counted = fold(written) and fold(written) in fold(field.label.en + field.label.zh)
         return (
             ""
-            if written in ("1", "-", "个", "次") or (counted and written not in units.UNITS)
+            if written in ("1", "-", *COUNTED) or (counted and written not in units.UNITS)
             else None
         )
     if heading_key(written) == heading_key(field.unit) and not units.canonical(field.unit):
         return field.unit
     family = units.alternatives(field.unit)
+    if "s" in family and clock_pattern(written):
+        return written
     if units.canonical(written) in family:
         return units.canonical(written)
     if written == "mPa" or not re.fullmatch(r"[\w ]+", written):

@@ -153,6 +153,8 @@ class _Builder:
         }
         inner = [path for path, each in members(item) if each.item]
         children = tuple(self._level(item, path, f"{pattern}.*") for path in inner)
+        if not children:
+            fields = {path: replace(each, of_run=True) for path, each in fields.items()}
         ordinal = self._ordinal(node, item, pattern) if children else None
         return Level(name, pattern, node, fields, children, ordinal)
 

@@ -14,11 +14,16 @@ from calibration.tables.grouping import Group, Grouper, same
 from calibration.tables.header import Header
 from calibration.tables.layouts import Layout, Level, label_of
 from calibration.tables.places import Place, Report
+from calibration.tables.wording import is_computed
 
 _BLANK = Text("This cell is empty, and a blank is not zero.", "该单元格未填写，空白不会当作 0。")
 NO_COLUMN = Text(
     "No column gives {label} ({key}). Head one so, or map one to it.",
     "缺少“{label}”（{key}）列。请修改列标题，或指定对应的列。",
+)
+_TO_BE_TYPED = Text(
+    "No column gives {label}. Enter it on the job's page after the import.",
+    "文件中没有“{label}”列，请在导入后到任务页面补填。",
 )
 _KEPT = Text(
     "The file has no column for these, so they stay as they were: {labels}.",
@@ -35,6 +40,7 @@ class Nester:
     report: Report
     unfinished: bool
     keeps_gaps: bool
+    is_draft: bool = False
     places: dict[str, Place] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -49,6 +55,9 @@ class Nester:
             for level in self.layout.lists
         }
         self._check_alignment(lines)
+        if self._may_be_typed():
+            text = _TO_BE_TYPED.format(label=self._missing.popitem()[0].label)
+            self.report.note("missing-column", self.header.place(self.header.first), text)
         for each in self._missing:
             text = NO_COLUMN.format(label=each.label, key=each.key)
             self.report.error(
@@ -57,6 +66,12 @@ class Nester:
         if self._kept and not self.unfinished:
             self.report.note("kept", self.header.place(), _KEPT.format(labels=join([*self._kept])))
         return {path: entries for path, entries in found.items() if entries}
+
+    def _may_be_typed(self) -> bool:
+        """A job may lack one reading, as forms do, unless an unknown column could be that one."""
+        unknown = (c for c in self.header.columns if not c.match and not is_computed(c.heading))
+        lacks_one = len(self._missing) == 1 and all(each.of_run for each in self._missing)
+        return self.is_draft and lacks_one and not any(unknown)
 
     def _entries(self, level: Level, lines: Sequence[Line], path: str, old: Any) -> list[Any]:
         if level.item.is_scalar:
@@ -113,18 +128,18 @@ class Nester:
 
     def _entry(self, level: Level, group: Group, path: str, old: Any) -> dict[str, Any]:
         entry: dict[str, Any] = {}
-        row = group.lines[0].number
-        self.places[path] = self.header.place(row)
+        line = group.lines[0]
+        self.places[path] = line.place()
         self._keep(level, entry, old)
         for name, each in level.fields.items():
             value, column = group.values.get(each), self._columns.get(each)
             if column:
-                place = value.place if value else self.header.place(row, column)
+                place = value.place if value else line.place(each)
                 self.places[child_path(path, name)] = place
             if value:
                 set_at(entry, name, value.text)
             elif each.required and column:
-                self._blank(self.header.place(row, column), child_path(path, name))
+                self._blank(line.place(each), child_path(path, name))
             elif each.required and value_at(entry, name) is None:
                 self._missing[each] = None
         for child in level.children:
@@ -185,7 +200,7 @@ class Nester:
             last = max((line.number for line in filled if line.get(each)), default=0)
             for line in filled:
                 if line.number < last and not line.get(each):
-                    self._blank(self.header.place(line.number, self._columns[each]), each.key)
+                    self._blank(line.place(each), each.key)
 
 
 def _has_any(line: Line, fields: Sequence[Field]) -> bool:

@@ -15,21 +15,25 @@ class Place:
     row: int = 0
     column: int = 0
     heading: str = ""
+    # Its runs stand across the page, so `row` counts the file's columns and `column` its rows.
+    turned: bool = False
 
     def in_row(self, row: int) -> "Place":
         return replace(self, row=row)
 
     def describe(self, text: Text) -> Text:
         """`text` after the place in words: Row 5, column C “dp_kpa”."""
-        letters, parts = column_letters(self.column), []
+        row, column = (self.column, self.row) if self.turned else (self.row, self.column)
+        letters, parts = column_letters(column), []
+        heading = " ".join(self.heading[:60].split())
+        quoted = Text(f" “{heading}”", f"“{heading}”") if heading else Text("", "")
+        of_row, of_column = (quoted, Text("", "")) if self.turned else (Text("", ""), quoted)
         if self.sheet:
             parts.append(Text(f"sheet “{self.sheet}”", f"工作表“{self.sheet}”"))
-        if self.row:
-            parts.append(Text(f"row {self.row}", f"第 {self.row} 行"))
-        if self.column:
-            heading = " ".join(self.heading[:60].split())
-            quoted = Text(f" “{heading}”", f"“{heading}”") if heading else Text("", "")
-            parts.append(Text(f"column {letters}{quoted.en}", f" {letters} 列{quoted.zh}"))
+        if row:
+            parts.append(Text(f"row {row}{of_row.en}", f"第 {row} 行{of_row.zh}"))
+        if column:
+            parts.append(Text(f"column {letters}{of_column.en}", f" {letters} 列{of_column.zh}"))
         if not parts:
             return text
         where = join(parts, ", ", "")

@@ -1,11 +1,9 @@
 """A file as sheets of cells, whatever its format, and the limits that every format shares."""
 
-import datetime
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from decimal import Decimal
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from calibration.core.findings import RecordError
@@ -20,19 +18,21 @@ MOST_CELLS = 500_000
 
 # A spreadsheet holds and shows 15 digits. Those beyond are left over from binary arithmetic.
 STORED_DIGITS = 15
-_DECORATION = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].')
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 class Cell(NamedTuple):
     """`text` is trimmed. That of a number has a decimal point, and that of a date is ISO 8601.
 
-    `merged` marks the copy of a value that a merged range has in its first row.
+    `merged` marks the copy of a value that a merged range has in its first row. `unit` is what
+    its number format or a column of units says. `from_1904` is its workbook's count of days.
     """
 
     text: str
     kind: Literal["text", "number", "date", "error", "uncalculated"] = "text"
     merged: bool = False
+    unit: str = ""
+    from_1904: bool = False
 
 
 # By column, from 1. A blank cell is absent.
@@ -44,7 +44,9 @@ class Sheet:
     """`rows` are by number, from 1. An empty row is absent.
 
     `spans` gives the last column of each merged range by its first cell. `delimiter` and
-    `widths`, the number of fields in each row, are known only of a text file.
+    `widths`, the number of fields in each row, are known only of a text file. A sheet is
+    `turned` once its rows and columns have changed places. `table` is the list that it is known
+    to hold.
     """
 
     name: str = ""
@@ -52,6 +54,13 @@ class Sheet:
     spans: dict[tuple[int, int], int] = field(default_factory=dict)
     delimiter: str = ""
     widths: dict[int, int] = field(default_factory=dict)
+    hidden: bool = False
+    turned: bool = False
+    table: str = ""
+
+    def part(self, rows: dict[int, Row], table: str = "") -> "Sheet":
+        """The same sheet with only these rows, which keep their numbers."""
+        return replace(self, rows=rows, table=table or self.table)
 
 
 class Filler:
@@ -98,28 +107,6 @@ class Filler:
 
 def text_cell(text: str) -> Cell:
     return Cell(text.strip() if text.isascii() else _INVISIBLE.sub("", text).strip())
-
-
-def number_cell(value: float, number_format: str) -> Cell:
-    """The zeros that a format adds are kept (7.30, 000123). The digits that it hides are too."""
-    number = Decimal(f"{value:.{STORED_DIGITS}g}")
-    if not number.is_finite():
-        return Cell("#NUM!", "error")
-    pattern = _DECORATION.sub("", number_format).split(";")[0]
-    percent = "%" if "%" in pattern else ""
-    if percent:
-        number = number.scaleb(2)
-    if not -10 < number.adjusted() < 30:
-        return Cell(f"{number:e}{percent}", "number")
-    whole, _, fraction = f"{number:f}".partition(".")
-    if padding := re.fullmatch(r"[#,]*(0*)(?:\.(0*)[#?]*)?\s*%?\s*", pattern):
-        whole = whole if number < 0 else whole.zfill(len(padding[1]))
-        fraction = fraction.ljust(len(padding[2] or ""), "0")
-    return Cell(f"{whole}.{fraction}".rstrip(".") + percent, "number")
-
-
-def date_cell(value: datetime.date | datetime.time | datetime.timedelta) -> Cell:
-    return Cell(str(value).removesuffix(" 00:00:00"), "date")
 
 
 def column_letters(column: int) -> str:

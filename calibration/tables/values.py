@@ -10,11 +10,15 @@ from calibration.core.fields import LONGEST_TEXT
 from calibration.core.numbers import read_number
 from calibration.core.text import Text, join
 from calibration.core.validation import quote
+from calibration.tables.durations import clock_pattern, is_time_of_day, possible_seconds
 from calibration.tables.fields import Field, fold
+from calibration.tables.formats import day_zero
 from calibration.tables.numerals import Notation, split_numeral
 from calibration.tables.sheets import STORED_DIGITS, Cell
 
 YES, NO = Text("Yes", "是"), Text("No", "否")
+
+COUNTED = ("个", "次")
 
 # What people write in a form's box to say that it was left empty on purpose.
 _NOTHING = re.compile(r"[-—–－/／\\]{1,3}|n/?a|null", re.IGNORECASE)
@@ -31,8 +35,7 @@ _TIME = r"(?:[ T] ?\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}}) ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?[日号]?{_TIME}")
 _YEAR_LAST = re.compile(rf"(\d\d?)[-/.](\d\d?)[-/.](\d{{4}}){_TIME}")
 _MONTHS = "january february march april may june july august september october november december"
-# Day 0 of a spreadsheet's dates. Smaller serial numbers than 1954's may well be years.
-_EPOCH = datetime.date(1899, 12, 30)
+# Smaller serial numbers than 1954's may well be years.
 _SERIALS = range(20_000, 80_000)
 
 
@@ -43,6 +46,16 @@ class BadValue(Exception):
 
 def is_blank(cell: Cell | None) -> bool:
     return cell is None or bool(_NOTHING.fullmatch(cell.text))
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether it is a number, or meant as one. A date or a sentence that starts with one is not."""
+    if cell.kind != "text":
+        return cell.kind != "date"
+    numeral = split_numeral(cell.text)
+    if numeral is None or re.match(r"\d{4}[-/.年]\d\d?[-/.月]\d", cell.text):
+        return False
+    return any(map(str.isdigit, numeral.mantissa)) and len(numeral.suffix) <= 6
 
 
 def read_value(
@@ -71,6 +84,11 @@ def read_value(
 
 def _number(cell: Cell, field: Field, unit: str, notation: Notation) -> str:
     shown = quote(cell.text)
+    if field.unit in units.alternatives("s"):
+        if (seconds := _duration(cell, unit)) is not None:
+            return units.convert_digits(seconds, "s", field.unit)
+        if clock_pattern(unit):
+            raise BadValue(f"{shown} is not written as {unit}.", f"{shown} 不是 {unit} 的形式。")
     numeral = None if cell.kind == "date" else split_numeral(cell.text)
     readings = sorted(
         (Notation() if cell.kind == "number" else notation).readings(numeral) if numeral else ()
@@ -81,9 +99,22 @@ def _number(cell: Cell, field: Field, unit: str, notation: Notation) -> str:
             "and use one decimal mark throughout.",
             f"{shown} 可能是 {readings[0]}，也可能是 {readings[1]}。请改写，并统一小数点的写法。",
         )
-    own = numeral.suffix if numeral else ""
+    own = numeral.suffix.strip("()") if numeral else ""
+    own = "" if own in COUNTED and not field.unit else own
     if not readings or read_number(readings[0]) is None or (own and not units.canonical(own)):
         raise BadValue(f"{shown} is not a number.", f"{shown} 不是数字。")
+    beside = "" if cell.unit in COUNTED and not field.unit else cell.unit
+    if beside and not units.canonical(beside):
+        raise BadValue(
+            f"{shown} is given in {quote(beside)}, which is not a known unit.",
+            f"{shown} 的单位 {quote(beside)} 无法识别。",
+        )
+    if own and beside and units.canonical(own) != units.canonical(beside):
+        raise BadValue(
+            f"{shown} is also said to be in {beside}.", f"{shown} 又注明单位为 {beside}。"
+        )
+    if beside and not own:
+        own, shown = beside, quote(f"{cell.text} {beside}")
     if own and unit and units.canonical(own) != units.canonical(unit):
         raise BadValue(
             f"{shown} is not in its heading's unit, {unit}.", f"{shown} 与标题的单位 {unit} 不符。"
@@ -97,6 +128,27 @@ def _number(cell: Cell, field: Field, unit: str, notation: Notation) -> str:
         raise BadValue(
             f"{shown} has a unit that does not suit this field.", f"{shown} 的单位与该字段不符。"
         ) from None
+
+
+def _duration(cell: Cell, unit: str) -> str | None:
+    """In seconds, if it is written as a time. A number with one unit is read like any other."""
+    numeral, shown = split_numeral(cell.text), quote(cell.text)
+    if numeral and units.canonical(numeral.suffix):
+        return None
+    seconds = possible_seconds(cell.text, unit)
+    if len(seconds) > 1:
+        raise BadValue(
+            f"{shown} may mean {seconds[0]} s or {seconds[1]} s. Write it as h:mm:ss, "
+            "or give the column the unit mm:ss or h:mm.",
+            f"{shown} 可能是 {seconds[0]} s，也可能是 {seconds[1]} s。"
+            "请写作“时:分:秒”，或将该列的单位指定为 mm:ss 或 h:mm。",
+        )
+    if seconds and is_time_of_day(cell.text, seconds[0]):
+        raise BadValue(
+            f"{shown} looks like a time of day. Skip the column, or write a long run in seconds.",
+            f"{shown} 像是时刻而非时长。请跳过该列；如确为时长，请以秒为单位填写。",
+        )
+    return f"{seconds[0]:f}" if seconds else None
 
 
 def _within_limits(digits: str, field: Field) -> str:
@@ -160,7 +212,7 @@ def _ordinal(cell: Cell) -> str:
 
 def _date(cell: Cell) -> str:
     shown = quote(cell.text)
-    dates = _possible_dates(unicodedata.normalize("NFKC", cell.text[:60]))
+    dates = _possible_dates(unicodedata.normalize("NFKC", cell.text[:60]), cell.from_1904)
     if len(dates) > 1:
         first, second = sorted(dates)
         raise BadValue(
@@ -174,9 +226,9 @@ def _date(cell: Cell) -> str:
     return dates.pop().isoformat()
 
 
-def _possible_dates(text: str) -> set[datetime.date]:
+def _possible_dates(text: str, from_1904: bool) -> set[datetime.date]:
     if (serial := re.fullmatch(r"(\d{5})(\.\d+)?", text)) and int(serial[1]) in _SERIALS:
-        return {_EPOCH + datetime.timedelta(days=int(serial[1]))}
+        return {day_zero(from_1904) + datetime.timedelta(days=int(serial[1]))}
     dates = set()
     for year, month, day in _date_orders(text):
         try:

@@ -5,13 +5,12 @@ from typing import Any
 
 import xlrd
 
+from calibration.tables.formats import BUILT_IN, number_cell
 from calibration.tables.sheets import (
     MOST_SHEETS,
     Cell,
     Filler,
     Sheet,
-    date_cell,
-    number_cell,
     text_cell,
     too_large,
 )
@@ -55,12 +54,8 @@ def _as_cell(cell: Any, book: Any) -> Cell:
         return Cell(xlrd.error_text_from_code.get(cell.value, "#N/A"), "error")
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return Cell("TRUE" if cell.value else "FALSE")
-    if cell.ctype == xlrd.XL_CELL_DATE:
-        try:
-            return date_cell(xlrd.xldate_as_datetime(cell.value, book.datemode))
-        except (OverflowError, ValueError):
-            return Cell("#VALUE!", "error")
-    if cell.ctype == xlrd.XL_CELL_NUMBER:
-        number_format = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return number_cell(cell.value, (number_format and number_format.format_str) or "")
+    if cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
+        key = book.xf_list[cell.xf_index].format_key
+        written = book.format_map[key].format_str if key in book.format_map else ""
+        return number_cell(cell.value, written or BUILT_IN.get(key, ""), bool(book.datemode))
     return text_cell(cell.value)

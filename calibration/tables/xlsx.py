@@ -11,6 +11,7 @@ from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
+from calibration.tables.formats import BUILT_IN, date_cell, number_cell
 from calibration.tables.sheets import (
     LARGEST_UNPACKED_BYTES,
     MOST_CELLS,
@@ -18,8 +19,6 @@ from calibration.tables.sheets import (
     Cell,
     Filler,
     Sheet,
-    date_cell,
-    number_cell,
     text_cell,
     too_large,
     unreadable,
@@ -107,26 +106,20 @@ class _Parser(WorkSheetParser):
 def _read_sheet(worksheet: Any, filler: Filler, stale: bool) -> Sheet:
     sheet, book = Sheet(worksheet.title), worksheet.parent
     with worksheet._get_source() as source:
-        parser = _Parser(
-            source,
-            worksheet._shared_strings,
-            data_only=True,
-            epoch=book.epoch,
-            date_formats=book._date_formats,
-            timedelta_formats=book._timedelta_formats,
-        )
+        # It is told of no date formats, since it knows only the Western ones.
+        parser = _Parser(source, worksheet._shared_strings, data_only=True)
         parser.stale = stale
         for _, cells in parser.parse():
             for each in cells:
                 if each["value"] is not None or each["data_type"] == "f":
-                    cell = _as_cell(ReadOnlyCell(worksheet, **each))
+                    cell = _as_cell(ReadOnlyCell(worksheet, **each), book.epoch.year == 1904)
                     filler.put(sheet, each["row"], each["column"], cell)
     merged: Any = parser.merged_cells.mergeCell if parser.merged_cells else []
     filler.merge(sheet, ((m.min_row, m.min_col, m.max_row, m.max_col) for m in merged))
     return sheet
 
 
-def _as_cell(cell: Any) -> Cell:
+def _as_cell(cell: Any, from_1904: bool) -> Cell:
     value = cell.value
     if cell.data_type == "f":
         return Cell("=…", "uncalculated")
@@ -135,7 +128,10 @@ def _as_cell(cell: Any) -> Cell:
     if isinstance(value, bool):
         return Cell(str(value).upper())
     if isinstance(value, int | float):
-        return number_cell(value, cell.number_format)
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        number_format = BUILT_IN.get(cell.style_array.numFmtId) or cell.number_format
+        return number_cell(value, number_format, from_1904)
+    if isinstance(value, datetime.time | datetime.timedelta):
+        return Cell(str(value), "number")
+    if isinstance(value, datetime.date):
         return date_cell(value)
     return text_cell(_ESCAPED.sub(lambda code: chr(int(code[1], 16)), value))

@@ -11,8 +11,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from calibration import Calculation, Finding, RecordError, calculate
+from calibration.core.paths import value_at
 from calibration.core.record_json import LARGEST_RECORD_BYTES, read_record
 from calibration.core.text import Text
+from calibration.core.validation import quote
 from calibration.registry import get_procedure
 from lims.operations.console import console_language
 
@@ -57,6 +59,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--readings", metavar="FILE", help="take the points from a CSV, TSV, XLSX or XLS file")
     add("--sheet", metavar="NAME", help="read only this sheet of the readings")
     add("--table", metavar="PATH", help="the list that the readings fill, such as dp.readings")
+    add("--serial", metavar="NUMBER", help="the meter whose rows to take from the readings")
     add(
         "--column",
         metavar="HEADING=FIELD",
@@ -92,7 +95,7 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check_options(options: argparse.Namespace) -> None:
     needs = Text("This needs {other}.", "须与 {other} 同时使用。")
-    for name in ("sheet", "table", "column"):
+    for name in ("sheet", "table", "serial", "column"):
         if getattr(options, name) and options.readings is None:
             raise Refusal(f"--{name}", needs.format(other="--readings"))
     if options.monte_carlo is None and options.seed is not None:
@@ -113,6 +116,7 @@ def _calculate_with_readings(
     record: dict[str, Any], options: argparse.Namespace
 ) -> tuple[dict[str, Any], Calculation]:
     from calibration import tables
+    from calibration.tables.serials import find_serial, serial_key
 
     procedure = get_procedure(record.get("procedure"), record.get("edition"))
     content = _read(options.readings, tables.LARGEST_FILE_BYTES)
@@ -121,15 +125,27 @@ def _calculate_with_readings(
     except RecordError as error:
         raise Refusal(options.readings, error.findings[0].text) from None
     mapping = dict(map(_column_mapping, options.column))
-    imported = tables.read_readings(procedure.outline, record, sheets, mapping, table=options.table)
+    own = str(value_at(record, "identity.serial") or "")
+    if options.serial and serial_key(own) and not find_serial(own, [options.serial]):
+        text = Text("The record is that of {own}.", "该记录的出厂编号为 {own}。")
+        raise Refusal("--serial", text.format(own=quote(own)))
+    imported = tables.read_readings(
+        procedure.outline, record, sheets, mapping, table=options.table, serial=options.serial or ""
+    )
     _warn(imported.notes, options.language)
     if imported.errors:
-        raise RecordError([replace(each, path=each.path or "readings") for each in imported.errors])
+        raise RecordError([replace(each, path=_subject(each)) for each in imported.errors])
+    if imported.serial and not own:
+        imported.values["identity.serial"] = options.serial or imported.serial
     record = imported.apply_to(record)
     try:
         return record, calculate(record)
     except RecordError as error:
         raise RecordError([imported.locate(each) for each in error.findings]) from None
+
+
+def _subject(finding: Finding) -> str:
+    return "--serial" if finding.code == "several-meters" else finding.path or "readings"
 
 
 def _column_mapping(option: str) -> tuple[str, str]:

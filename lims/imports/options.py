@@ -12,6 +12,8 @@ class Options:
     sheet: str = ""
     # For readings: the list that the file holds.
     table: str = ""
+    # And whose rows to take, where the instrument has no serial number.
+    serial: str = ""
     # For instruments: the procedure of those that name none, and whether clients may be new.
     procedure: str = ""
     adds_clients: bool = False

@@ -13,6 +13,7 @@ from calibration.tables import Field, read_readings, read_sheets
 from calibration.tables.body import Line
 from calibration.tables.header import Header
 from calibration.tables.places import Report
+from calibration.tables.serials import serial_key
 from calibration.tables.sheets import Sheet
 from lims.core.errors import Invalid
 from lims.core.language import local
@@ -74,6 +75,7 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
         table=options.table or None,
         reference=job.number,
         is_draft=True,
+        serial=job.instrument.serial if serial_key(job.instrument.serial) else options.serial,
     )
     sections = [
         Section(t.layout.title, t.header, t.layout.fields, t.lines) for t in readings.tables

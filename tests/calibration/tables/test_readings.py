@@ -88,7 +88,7 @@ REFUSED = {
     "an unknown unit below": (FORMS["units in a row"].replace("kPa", "inHg"), "inHg"),
     "another quantity": (CHINESE.replace("kPa", "mA"), "'mA' cannot be converted"),
     "milli or mega": (CHINESE.replace("kPa", "mPa"), "'mPa' cannot be converted"),
-    "a unit in the title": ("压力单位：Pa\n" + CLEAN.replace("dp_kpa", "差压"), "Row 1 names"),
+    "a unit in the title": ("压力单位：Pa\n" + CLEAN, "both Pa and kPa"),
     "two units": (CHINESE.replace("7.30", "7300 Pa"), "not in its heading's unit"),
     "a column twice": (CLEAN.replace("water_temperature_c", "差压"), "Columns C, D all give"),
     "a misspelt column": (CLEAN.replace("water_temp", "watr_temp"), "Did you mean Liquid temp"),

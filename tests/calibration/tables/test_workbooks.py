@@ -152,7 +152,7 @@ def entities(xml):
         (lambda: repacked(workbook([[1]]), entities), "damaged"),
         (lambda: workbook([[1]])[:900], "damaged"),
         (lambda: xls(lambda row: None)[:900], "damaged"),
-        (lambda: b"<html><table></table></html>", "not a CSV"),
+        (lambda: b"<html><table></table></html>", "holds no table"),
         (lambda: b"%PDF-1.7", "not a CSV"),
         (lambda: CLEAN.encode() + b"\xff\xff", "not text"),
     ],
