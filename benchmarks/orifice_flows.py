@@ -4,8 +4,8 @@ import numpy as np
 from fluids.flow_meter import differential_pressure_meter_solver
 
 from benchmarks.measuring import Measurement, best_of_each
-from calibration.dp_flow import DEVICE_TYPES, PrimaryDevice, flow_from_dp
-from calibration.media import State
+from calibration.physics.dp_flow import DEVICE_TYPES, PrimaryDevice, flow_from_dp
+from calibration.physics.media import State
 
 _COUNT = 100_000
 _STEAM = State(1.1, 250.0, 4.745, 1.8e-5, isentropic_exponent=1.3)

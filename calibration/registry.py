@@ -29,7 +29,10 @@ KEYS = tuple(_DECLARED)
 def _editions(key: str) -> Mapping[str, Procedure[Any]]:
     # Imported on first use, so that one calculation does not load every specification.
     places = (place.split(":") for place in _DECLARED[key])
-    found = [getattr(import_module(f"calibration.{package}"), name) for package, name in places]
+    found = [
+        getattr(import_module(f"calibration.procedures.{package}"), name)
+        for package, name in places
+    ]
     return {procedure.specification.edition: procedure for procedure in found}
 
 

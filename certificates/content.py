@@ -6,7 +6,7 @@ from calibration import Calculation, Options
 from calibration.core.report import DASH, field_facts
 from calibration.core.statements import Verdict, statements
 from calibration.core.text import Text
-from calibration.drafts import to_draft
+from calibration.entry.drafts import to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
 from certificates.snapshot import (
     Client,

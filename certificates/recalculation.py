@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 from calibration import RecordError, calculate
-from calibration.budgets import labelled_statements
+from calibration.analysis.budgets import labelled_statements
 from calibration.core.report import DASH, Block, Cell, Chain, Facts, Paragraph, Table
 from calibration.core.statements import Result, Verdict
 from calibration.core.text import Text, join

@@ -206,6 +206,7 @@ def _against_readings(accuracy: Accuracy, readings: list[float], repeated: bool)
         return _BEYOND_SPAN.format(value=largest, span=accuracy.span)
     if repeated and len(set(readings)) >= _READINGS_THAT_SHOW_DIGITS:
         place, limit = last_place(readings), accuracy.limit(largest)
-        if place > 4.5 * limit:
+        # Digits that fine are lost in any budget, however good the standard.
+        if place > max(4.5 * limit, 2e-5 * largest):
             return _FINER_THAN_READ.format(value=limit, place=place)
     return None

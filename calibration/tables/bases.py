@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from calibration.core.outline import Node
 from calibration.core.paths import matching, value_at
 from calibration.core.text import Text
-from calibration.drafts import is_kept
+from calibration.entry.drafts import is_kept
 from calibration.tables.blocks import Block
 from calibration.tables.column_units import units_in
 from calibration.tables.header import Column

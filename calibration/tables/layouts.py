@@ -9,7 +9,7 @@ from calibration.core.outline import Node
 from calibration.core.paths import child_path
 from calibration.core.record import Run
 from calibration.core.text import Text, join
-from calibration.drafts import unit_of
+from calibration.entry.drafts import unit_of
 from calibration.tables.fields import Field, Kind, fold
 from calibration.tables.headings import unit_slugs
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from calibration.core.text import Text
-from calibration.media import Gas, NaturalGas, SuperheatedSteam, Water, if97
-from calibration.media.state import ZERO_CELSIUS, Medium
-from calibration.signals import PlatinumResistor, Thermocouple
+from calibration.physics.media import Gas, NaturalGas, SuperheatedSteam, Water, if97
+from calibration.physics.media.state import ZERO_CELSIUS, Medium
+from calibration.physics.signals import PlatinumResistor, Thermocouple
 from calibration.validation_cases.case import Case, Check, within
 
 # The IAPWS tables print nine significant digits.

@@ -1,4 +1,4 @@
-from calibration.budgets import budgets_by_path
+from calibration.analysis.budgets import budgets_by_path
 from lims.assessor.evidence import Files, as_json, supplies_evidence
 from lims.assessor.replay import held_values
 from lims.audit.log import HOLDERS
@@ -10,7 +10,7 @@ HOLDERS.append(held_values)
 
 @supplies_evidence
 def budgets(certificate: Certificate) -> Files:
-    from calibration.budget_workbook import budget_workbook  # openpyxl is slow to import.
+    from calibration.analysis.budget_workbook import budget_workbook  # openpyxl is slow to import.
 
     content = certificate.snapshot.content
     calculation = calculated_again(content)

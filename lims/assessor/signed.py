@@ -11,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.core.paths import leaves
-from calibration.drafts import STANDARD, compact, is_kept
+from calibration.entry.drafts import STANDARD, compact, is_kept
 from lims.assessor.problems import DAMAGE, altered, details_of, digest
 from lims.audit.models import AuditEntry
 from lims.core.hashing import sha256

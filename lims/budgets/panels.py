@@ -1,7 +1,7 @@
 from typing import Any
 
-from calibration.budgets import labelled_statements
-from calibration.monte_carlo import MonteCarlo
+from calibration.analysis.budgets import labelled_statements
+from calibration.analysis.monte_carlo import MonteCarlo
 from lims.budgets.display import CheckedBudget
 from lims.budgets.forms import CheckForm
 from lims.budgets.tasks import content_of, latest_run, unfinished_work

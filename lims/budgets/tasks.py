@@ -5,10 +5,10 @@ import math
 from django.utils.translation import gettext_lazy as _
 
 from calibration import Calculation, RecordError, calculate
-from calibration.budgets import labelled_statements
+from calibration.analysis.budgets import labelled_statements
+from calibration.analysis.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
 from calibration.core.paths import value_at
 from calibration.core.text import Text
-from calibration.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
 from certificates.snapshot import Content
 from lims.accounts.models import User
 from lims.audit.log import Action

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration.budgets import budgets_by_path
+from calibration.analysis.budgets import budgets_by_path
 from lims.budgets import panels, services, tasks
 from lims.budgets.display import components_table
 from lims.budgets.forms import ApprovalForm, CheckForm, ProposalForm
@@ -43,7 +43,7 @@ def check(request: Request, pk: int) -> HttpResponse:
 
 @allow(Permission.VIEW)
 def workbook(request: Request, pk: int) -> HttpResponse:
-    from calibration.budget_workbook import budget_workbook
+    from calibration.analysis.budget_workbook import budget_workbook
 
     job = get_object_or_404(Job, pk=pk)
     content = tasks.content_of(job)

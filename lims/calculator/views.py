@@ -12,7 +12,7 @@ from calibration import RecordError
 from calibration.core.outline import Node, outline
 from calibration.core.paths import leaves, set_at
 from calibration.core.procedure import Draft
-from calibration.drafts import compact
+from calibration.entry.drafts import compact
 from lims.core.access import Permission, Request, allow
 from lims.entry.form import describe, describe_findings
 from lims.entry.words import form_words
@@ -21,7 +21,9 @@ _PATH = re.compile(r"[a-z_][a-z0-9_]*(\.([a-z_][a-z0-9_]*|0|[1-9][0-9]{0,2}))*")
 
 
 def _conditions() -> Node:
-    from calibration.dp_system.calculator import Conditions  # It brings the fluid libraries.
+    from calibration.procedures.dp_system.calculator import (
+        Conditions,  # It brings the fluid libraries.
+    )
 
     return outline(Conditions)
 
@@ -48,7 +50,7 @@ def page(request: Request) -> HttpResponse:
 
 @allow(Permission.VIEW)
 def result(request: Request) -> HttpResponse:
-    from calibration.dp_system.calculator import solve
+    from calibration.procedures.dp_system.calculator import solve
 
     root = _conditions()
     draft: Draft = {}

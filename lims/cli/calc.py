@@ -156,7 +156,7 @@ def _column_mapping(option: str) -> tuple[str, str]:
 
 
 def _simulate(calculation: Calculation, trials: int, seed: int) -> dict[str, Any]:
-    from calibration.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
+    from calibration.analysis.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
 
     if not FEWEST_TRIALS <= trials <= MOST_TRIALS:
         text = Text("Give from {low} to {high} trials.", "试验次数应为 {low} 至 {high}。")

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from calibration.core.paths import set_at
 from calibration.core.procedure import Draft
-from calibration.drafts import STANDARD, to_draft
+from calibration.entry.drafts import STANDARD, to_draft
 from calibration.registry import KEYS, get_procedure
 from lims.accounts.models import User
 from lims.accounts.services import grant_authorisations, save_account

@@ -8,7 +8,7 @@ from calibration.core.outline import Node
 from calibration.core.paths import value_at
 from calibration.core.procedure import Draft
 from calibration.core.text import Text
-from calibration.drafts import unit_of
+from calibration.entry.drafts import unit_of
 from lims.accounts.models import User
 from lims.standards.models import Standard
 from lims.standards.services import add_traceability, save_standard

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from calibration.core.findings import Finding
 from calibration.core.paths import leaves
 from calibration.core.text import Text
-from calibration.preview import Preview, preview
+from calibration.entry.preview import Preview, preview
 from lims.accounts.models import User
 from lims.core.language import local
 from lims.entry.form import describe_findings

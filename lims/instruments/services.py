@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.core.paths import differences
 from calibration.core.procedure import Draft, Procedure
-from calibration.drafts import kept_fields
+from calibration.entry.drafts import kept_fields
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.clients.models import Client

@@ -10,7 +10,7 @@ from calibration.core.outline import Node
 from calibration.core.paths import leaves, matching, value_at
 from calibration.core.procedure import Draft
 from calibration.core.statements import Result
-from calibration.drafts import to_draft
+from calibration.entry.drafts import to_draft
 from certificates.snapshot import Confirmation, Doubt
 from lims.core.hashing import canonical_json, sha256
 from lims.jobs.history import CONFIRMED, entries_of, to_the_second

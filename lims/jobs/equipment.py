@@ -15,7 +15,7 @@ from calibration.core.paths import leaves, matching, set_at, value_at
 from calibration.core.procedure import Draft
 from calibration.core.text import Text
 from calibration.core.units import UnitError, convert, factor
-from calibration.drafts import STANDARD, unit_of
+from calibration.entry.drafts import STANDARD, unit_of
 from lims.core.language import bilingual
 from lims.jobs.models import Job
 from lims.standards.models import Standard, Status, Traceability

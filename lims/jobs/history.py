@@ -6,7 +6,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration.drafts import STANDARD
+from calibration.entry.drafts import STANDARD
 from certificates.snapshot import Correction
 from lims.accounts.models import User
 from lims.audit.log import Action

@@ -8,7 +8,7 @@ from pydantic_core import to_jsonable_python
 
 from calibration import Options
 from calibration.core.procedure import Draft
-from calibration.drafts import Compacted, compact
+from calibration.entry.drafts import Compacted, compact
 from calibration.version import VERSION
 from certificates import snapshot
 from lims.core.hashing import canonical_json, sha256

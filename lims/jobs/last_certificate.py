@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from django.utils import timezone
 
+from calibration.analysis.drift import DAYS_A_YEAR
+from calibration.analysis.last_calibration import LastCalibration
 from calibration.core.findings import Finding
 from calibration.core.outline import Node
 from calibration.core.procedure import Draft
 from calibration.core.statements import Result
 from calibration.core.text import Text
-from calibration.drift import DAYS_A_YEAR
-from calibration.last_calibration import LastCalibration
 from lims.jobs.models import Job, SignedContent, State
 
 

@@ -99,7 +99,7 @@ class Job(Registered, AgreedTerms):
     calibrated_on = models.DateField(_("Date of calibration"), null=True, blank=True)
     place = models.CharField(_("Place of calibration"), max_length=300, blank=True)
     justification = models.TextField(_("Justification of deviations"), max_length=2000, blank=True)
-    # A Draft: see calibration.drafts. It changes only through lims.jobs.readings.
+    # A Draft: see calibration.entry.drafts. It changes only through lims.jobs.readings.
     record = models.JSONField(default=dict, blank=True, editable=False)
     revision = models.PositiveIntegerField(default=0, editable=False)
     # Returning the job starts a new round, which voids the signatures of the earlier ones.

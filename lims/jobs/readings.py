@@ -13,7 +13,7 @@ from calibration import RecordError
 from calibration.core.fields import MOST_ITEMS
 from calibration.core.outline import Node
 from calibration.core.paths import differences, set_at, value_at
-from calibration.drafts import STANDARD, to_draft
+from calibration.entry.drafts import STANDARD, to_draft
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.core.access import Permission, require

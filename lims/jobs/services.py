@@ -6,7 +6,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration.drafts import new_draft
+from calibration.entry.drafts import new_draft
 from calibration.registry import current_procedures
 from lims.accounts.models import User
 from lims.audit.log import Action

@@ -5,7 +5,7 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
-from calibration.drafts import kept_fields
+from calibration.entry.drafts import kept_fields
 from lims.accounts.models import User
 from lims.core import events
 from lims.core.merging import MOVED, Merge

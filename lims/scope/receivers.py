@@ -3,7 +3,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from calibration.budgets import labelled_statements
+from calibration.analysis.budgets import labelled_statements
 from calibration.core.worksheet import cmc_at
 from lims.jobs.inputs import supplies_options
 from lims.jobs.models import Job

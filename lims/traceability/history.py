@@ -8,9 +8,7 @@ from typing import Any
 from dateutil.relativedelta import relativedelta
 from django.utils.translation import gettext as _
 
-from calibration.core.report import Plot, Series
-from calibration.core.text import Text
-from calibration.drift import (
+from calibration.analysis.drift import (
     HORIZON_YEARS,
     SHORTEST_SPAN_DAYS,
     Forecast,
@@ -20,6 +18,8 @@ from calibration.drift import (
     forecast,
     tracks_of,
 )
+from calibration.core.report import Plot, Series
+from calibration.core.text import Text
 from lims.core.language import local
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate

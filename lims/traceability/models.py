@@ -12,10 +12,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from calibration.analysis.impact import Effect, Fault, Impact
 from calibration.core.accuracy import Accuracy
 from calibration.core.text import Text
 from calibration.core.validation import parse
-from calibration.impact import Effect, Fault, Impact
 from lims.accounts.models import User
 from lims.clients.models import Client
 from lims.core.figures import accuracy_errors, keep_digits

@@ -6,8 +6,8 @@ from itertools import islice
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from calibration.drafts import compact
-from calibration.impact import Fault, Impact, Use, reassess
+from calibration.analysis.impact import Fault, Impact, Use, reassess
+from calibration.entry.drafts import compact
 from lims.core.locking import writing
 from lims.issued.models import Status
 from lims.jobs.equipment import chosen_standards

@@ -5,7 +5,7 @@ from django.utils import timezone
 from playwright.sync_api import expect
 
 from calibration.core.record_json import read_record
-from calibration.drafts import to_draft
+from calibration.entry.drafts import to_draft
 from lims.jobs.models import Job
 from lims.standards.models import Standard
 from tests.browser.entering import enter_record, open_entry

@@ -10,10 +10,15 @@ from calibration.core.paths import leaves, value_at
 from calibration.core.record_json import read_record
 
 RECORDS = Path(calibration.__file__).parent / "validation_cases" / "records"
+FAULTS = Path(__file__).parents[1] / "data" / "faults" / "records"
 
 
 def load_record(name):
     return read_record((RECORDS / f"{name}.json").read_bytes())
+
+
+def load_fault(name):
+    return read_record((FAULTS / f"{name}.json").read_bytes())
 
 
 def assert_agrees(name, result=None):

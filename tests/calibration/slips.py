@@ -13,7 +13,7 @@ from calibration import RecordError, calculate
 from calibration.core.numbers import digits_of, read_number
 from calibration.core.paths import leaves
 from calibration.core.statements import statements
-from calibration.drafts import unit_of
+from calibration.entry.drafts import unit_of
 from calibration.registry import current_procedures, get_procedure
 from tests.calibration.agreement import RECORDS, load_record
 from tests.calibration.editing import edited

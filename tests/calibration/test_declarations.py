@@ -11,7 +11,7 @@ from calibration import RecordError, calculate
 from calibration.core.paths import leaves, matching, set_at
 from calibration.core.report import Block, Plot, Table
 from calibration.core.statements import Verdict, statements
-from calibration.drafts import compact, kept_fields, new_draft, to_draft
+from calibration.entry.drafts import compact, kept_fields, new_draft, to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
 from calibration.registry import KEYS, get_procedure
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 from calibration import RecordError, calculate, engine, registry
-from calibration.averaging_pitot import PROCEDURE
 from calibration.core.report import Heading, Table
 from calibration.layout import certificate_blocks
+from calibration.procedures.averaging_pitot import PROCEDURE
 from tests.calibration.agreement import findings, load_record
 from tests.calibration.editing import edited
 

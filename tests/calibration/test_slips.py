@@ -1,15 +1,13 @@
 """Slips must be challenged, and good records left in peace."""
 
-from pathlib import Path
-
 import pytest
 
 from calibration import RecordError, calculate
 from calibration.core.record_json import read_record
+from tests.calibration.agreement import FAULTS
 from tests.calibration.slips import good_records, sweep
 
 GOOD = good_records()
-FAULTS = sorted((Path(__file__).parents[1] / "data" / "faults" / "records").glob("*.json"))
 
 
 @pytest.mark.parametrize("name", GOOD)
@@ -25,7 +23,9 @@ def test_at_most_one_slip_in_twenty_goes_unchallenged():
 
 
 @pytest.mark.parametrize(
-    "path", [each for each in FAULTS if "tie" not in each.stem], ids=lambda path: path.stem
+    "path",
+    [each for each in sorted(FAULTS.glob("*.json")) if "tie" not in each.stem],
+    ids=lambda path: path.stem,
 )
 def test_a_faulty_record_is_challenged(path):
     try:

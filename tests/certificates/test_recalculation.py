@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import calibration
-from calibration.averaging_pitot import calculation as pitot
 from calibration.core.report import Facts, Table, fact
 from calibration.core.text import Text
+from calibration.procedures.averaging_pitot import calculation as pitot
 from calibration.registry import KEYS, get_procedure
 from certificates.content import build_content, draft_snapshot
 from certificates.recalculation import recalculate

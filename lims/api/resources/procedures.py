@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from calibration import Options, calculate
 from calibration.core.procedure import Procedure
-from calibration.json_schema import draft_schema, record_schema
+from calibration.entry.json_schema import draft_schema, record_schema
 from calibration.registry import KEYS, current_procedures, get_procedure
 from lims.api.authentication import limit_rate
 from lims.api.endpoint import Endpoint

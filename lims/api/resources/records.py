@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.core.outline import Node
-from calibration.drafts import STANDARD
+from calibration.entry.drafts import STANDARD
 from certificates.snapshot import Doubt
 from lims.api.endpoint import Endpoint
 from lims.api.fields import Entry, File, JsonObject, Strict

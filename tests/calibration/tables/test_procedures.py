@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from calibration.core.paths import leaves
-from calibration.drafts import new_draft, to_draft
+from calibration.entry.drafts import new_draft, to_draft
 from calibration.registry import KEYS, get_procedure
 from calibration.tables.prepared import prepared_workbook
 from tests.calibration.agreement import RECORDS, load_record

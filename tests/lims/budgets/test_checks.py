@@ -5,7 +5,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from openpyxl import load_workbook
 
-from calibration.averaging_pitot import calculation as pitot
+from calibration.procedures.averaging_pitot import calculation as pitot
 from calibration.registry import KEYS
 from lims.budgets.models import MonteCarloRun
 from lims.budgets.tasks import check_budgets, content_of, request_check

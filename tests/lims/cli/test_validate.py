@@ -7,9 +7,9 @@ import sys
 import pytest
 from pypdf import PdfReader
 
-from calibration.averaging_pitot import calculation as pitot
-from calibration.master_meter_facility import meters
-from calibration.media import if97
+from calibration.physics.media import if97
+from calibration.procedures.averaging_pitot import calculation as pitot
+from calibration.procedures.master_meter_facility import meters
 from calibration.registry import KEYS
 from calibration.validation_cases import CASES, Case, Check, procedures
 from lims.cli import issued, validate

@@ -1,0 +1,1 @@
+"""What serves a record while it is being entered: drafts, their preview and their schema."""

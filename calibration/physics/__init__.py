@@ -1,0 +1,1 @@
+"""Fluids, primary devices and electrical signals. It knows no record and no specification."""

@@ -1,0 +1,1 @@
+"""One package for each specification. `calibration.registry` lists their procedures."""

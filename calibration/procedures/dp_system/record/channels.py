@@ -1,0 +1,269 @@
+"""The secondary devices of form B.1, with the readings of B.4."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from calibration.core.checks import exceeds
+from calibration.core.fields import Part, declare
+from calibration.core.numbers import Celsius, NonNegative, Number, Positive
+from calibration.core.text import Text
+from calibration.core.validation import refuse
+from calibration.procedures.dp_system.record.ranges import CHANNEL_C, PAIR, require_rising
+
+RtdClass = Literal["AA", "A", "B", "C"]
+Letter = Literal["B", "E", "J", "K", "N", "R", "S", "T"]
+WITH_THERMOCOUPLE = ("temperature.thermocouple", tuple("BEJKNRST"))
+
+
+def _applied(unit: str, **details: Any) -> Any:
+    return declare(
+        "Applied", "标准值", unit, also_called=("理论计算值", "标准信号值", "输入值"), **details
+    )
+
+
+def _indicated(unit: str, **details: Any) -> Any:
+    return declare("Indicated", "实测值", unit, also_called=("示值", "显示值"), **details)
+
+
+def _rows(en: str, zh: str, **details: Any) -> Any:
+    item, limits = Text("Test point", "试验点"), {"max_length": 200}
+    return declare(en, zh, default=[], item=item, rows=5, limits=limits, **details)
+
+
+def channel_readings() -> Any:
+    explanation = Text(
+        "Itemized: the totaliser's channel alone. Whole: from the sensor to the display.",
+        "单项校准为积算单元通道的数据；成套校准为从传感器到显示的整个回路的数据。",
+    )
+    return _rows("Channel readings", "通道校准数据", help=explanation)
+
+
+def transmitter_readings() -> Any:
+    explanation = Text("For further cycles, repeat the rows.", "多个循环时，按相同标准值续填。")
+    return _rows("Transmitter readings", "变送器校准数据", help=explanation)
+
+
+def _range(unit: str, **details: Any) -> Any:
+    return declare("Range", "量程", unit, limits=PAIR, kept=True, **details)
+
+
+def _transmitter() -> Any:
+    return declare("Transmitter", "变送器", default=None)
+
+
+class TemperatureReading(Part):
+    applied: Number = _applied("°C", plausible=CHANNEL_C)
+    indicated: Number = _indicated("°C", plausible=CHANNEL_C)
+
+
+class PressureReading(Part):
+    applied: Number = _applied("MPa")
+    indicated: Number = _indicated("MPa")
+
+
+class DpReading(Part):
+    applied: Number = _applied("kPa")
+    indicated: Number = _indicated("kPa")
+
+
+def _up() -> Any:
+    return declare("Rising", "上行程", "mA")
+
+
+def _down() -> Any:
+    return declare("Falling", "下行程", "mA", default=None)
+
+
+class TemperatureStroke(Part):
+    nominal_c: Celsius | None = declare(
+        "Nominal point", "校准点", "°C", default=None, plausible=CHANNEL_C
+    )
+    applied: Celsius | None = declare("Applied", "标准值", "°C", default=None, plausible=CHANNEL_C)
+    applied_ohm: Positive | None = declare("or resistance", "或输入电阻", "Ω", default=None)
+    applied_mv: Number | None = declare(
+        "or voltage", "或输入电势", "mV", default=None, when=WITH_THERMOCOUPLE
+    )
+    up_ma: NonNegative = _up()
+    down_ma: NonNegative | None = _down()
+
+
+class PressureStroke(Part):
+    applied: Number = _applied("MPa")
+    up_ma: NonNegative = _up()
+    down_ma: NonNegative | None = _down()
+
+
+class DpStroke(Part):
+    applied: Number = _applied("kPa")
+    up_ma: NonNegative = _up()
+    down_ma: NonNegative | None = _down()
+
+
+class Transmitter(Part):
+    model: str | None = declare("Model", "型号规格", default=None, kept=True)
+    serial: str | None = declare("Serial number", "出厂编号", default=None, kept=True)
+    manufacturer: str | None = declare("Manufacturer", "生产厂家", default=None, kept=True)
+    accuracy_class: Positive | None = declare(
+        "Accuracy class",
+        "准确度等级",
+        name="class",
+        default=None,
+        limits={"le": 10},
+        kept=True,
+        plausible=(0.025, 1.5),
+    )
+    range: list[Number] | None = declare(
+        "Range set in the transmitter",
+        "变送器设置量程",
+        default=None,
+        limits=PAIR,
+        kept=True,
+        help=Text(
+            "In the channel's unit, to be compared with its range.",
+            "单位与通道相同，用于与通道量程核对。",
+        ),
+    )
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        require_rising(self, "range")
+        return self
+
+
+class TemperatureTransmitter(Transmitter):
+    with_sensor: bool | None = declare(
+        "Calibrated with its sensor", "带温度传感器校准", default=None
+    )
+    readings: list[TemperatureStroke] = transmitter_readings()
+
+
+class PressureTransmitter(Transmitter):
+    readings: list[PressureStroke] = transmitter_readings()
+
+
+class DpTransmitter(Transmitter):
+    readings: list[DpStroke] = transmitter_readings()
+
+
+class Ranged(Part):
+    range: list[Number] = _range("")
+    accuracy_class: Positive = declare(
+        "Accuracy class",
+        "准确度等级",
+        name="class",
+        limits={"le": 10},
+        kept=True,
+        help=Text(
+            "Itemized: of the totaliser's channel. Whole: of the whole loop.",
+            "单项校准填积算单元通道的等级；成套校准填整个回路的等级。",
+        ),
+        plausible=(0.025, 1.5),
+    )
+
+    @model_validator(mode="after")
+    def _range_rises(self) -> Self:
+        require_rising(self, "range")
+        if self.range[1] == 0:
+            refuse(
+                "Errors are taken over the upper limit, so it cannot be zero.",
+                "通道误差以量程上限为分母，上限不能为零。",
+                "range",
+            )
+        return self
+
+    @property
+    def span(self) -> float:
+        return self.range[1] - self.range[0]
+
+    def covers(self, value: float) -> bool:
+        return not (exceeds(self.range[0], value) or exceeds(value, self.range[1]))
+
+
+class TemperatureChannel(Ranged):
+    range: list[Celsius] = _range("°C", plausible=CHANNEL_C)
+    rtd_class: RtdClass | None = declare(
+        "RTD tolerance class", "铂电阻允差等级", default=None, kept=True
+    )
+    rtd_ohm: Positive | None = declare(
+        "RTD resistance at 0 °C",
+        "铂电阻 0 °C 标称电阻",
+        "Ω",
+        default=None,
+        kept=True,
+        help=Text("Pt100, if left empty.", "留空时按 Pt100。"),
+    )
+    thermocouple: Letter | None = declare(
+        "Thermocouple type", "热电偶分度号", default=None, kept=True
+    )
+    thermocouple_mpe_c: Positive | None = declare(
+        "Thermocouple's tolerance",
+        "热电偶允差",
+        "°C",
+        default=None,
+        when=WITH_THERMOCOUPLE,
+        kept=True,
+        plausible=(0.4, 10),
+    )
+    cold_junction_c: Celsius | None = declare(
+        "Cold junction",
+        "参考端温度",
+        "°C",
+        default=None,
+        when=WITH_THERMOCOUPLE,
+        help=Text(
+            "What the voltages refer to; 0 °C with an ice point.",
+            "输入电势对应的参考端温度；用冰点时填 0。",
+        ),
+    )
+    readings: list[TemperatureReading] = channel_readings()
+    transmitter: Transmitter | None = _transmitter()
+
+    @model_validator(mode="after")
+    def _one_sensor(self) -> Self:
+        if self.rtd_class and self.thermocouple:
+            refuse(
+                "Give an RTD or a thermocouple, not both.",
+                "铂电阻和热电偶只能选一种。",
+                "thermocouple",
+            )
+        return self
+
+
+class PressureChannel(Ranged):
+    range: list[Number] = _range("MPa")
+    gauge: bool | None = declare(
+        "Gauge pressure",
+        "表压",
+        default=None,
+        kept=True,
+        help=Text(
+            "Otherwise absolute. Every pressure is entered as this channel shows it.",
+            "否则为绝压。所有压力均按该通道的显示方式填写。",
+        ),
+    )
+    readings: list[PressureReading] = channel_readings()
+    transmitter: Transmitter | None = _transmitter()
+
+
+class DpChannel(Ranged):
+    range: list[Number] = _range("kPa")
+    square_root: bool = declare("Square-root output", "变送器开方输出", default=False, kept=True)
+    readings: list[DpReading] = channel_readings()
+    transmitter: Transmitter | None = _transmitter()
+
+
+class ItemizedTemperature(TemperatureChannel):
+    transmitter: TemperatureTransmitter | None = _transmitter()
+
+
+class ItemizedPressure(PressureChannel):
+    transmitter: PressureTransmitter | None = _transmitter()
+
+
+class ItemizedDp(DpChannel):
+    transmitter: DpTransmitter | None = _transmitter()
+
+
+Channel = TemperatureChannel | PressureChannel | DpChannel
+Stroke = TemperatureStroke | PressureStroke | DpStroke

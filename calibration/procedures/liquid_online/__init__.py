@@ -1,0 +1,56 @@
+"""Liquid meters calibrated where they stand: against a clamp-on meter, or a metal tank."""
+
+from typing import Any
+
+from calibration.core.procedure import Procedure, Specification
+from calibration.core.record_json import packaged_record
+from calibration.core.text import Text
+from calibration.procedures.liquid_online import clamp_on, pages, tank
+from calibration.procedures.liquid_online.clamp_on_record import (
+    CumulativeRecord,
+    InstantaneousRecord,
+)
+from calibration.procedures.liquid_online.tank_record import VolumetricRecord
+
+_SPECIFICATION = Specification(
+    code="JJF(黔)",
+    title=Text(
+        "Online Calibration Specification for Liquid Flowmeters (2024 draft)",
+        "液体流量计在线校准规范（2024 草案）",
+    ),
+    edition="2024-draft",
+)
+
+
+def _method(method: str, name: Text, record: type[Any], calculate: Any) -> Procedure[Any]:
+    return Procedure(
+        key=f"liquid-online-{method}",
+        name=name,
+        specification=_SPECIFICATION,
+        record=record,
+        calculate=calculate,
+        certificate=pages.certificate,
+        original_record=pages.original_record,
+        interval_months=24,
+        example=packaged_record(__name__, f"example-{method}.json"),
+    )
+
+
+CUMULATIVE = _method(
+    "cumulative",
+    Text("Liquid flowmeter on line, cumulative", "液体流量计在线校准（累积流量法）"),
+    CumulativeRecord,
+    clamp_on.calculate_cumulative,
+)
+INSTANTANEOUS = _method(
+    "instantaneous",
+    Text("Liquid flowmeter on line, instantaneous", "液体流量计在线校准（瞬时流量法）"),
+    InstantaneousRecord,
+    clamp_on.calculate_instantaneous,
+)
+VOLUMETRIC = _method(
+    "volumetric",
+    Text("Liquid flowmeter on line, volumetric", "液体流量计在线校准（容积法）"),
+    VolumetricRecord,
+    tank.calculate,
+)
