@@ -67,7 +67,7 @@ class Renderer(DjangoTemplates):
     bound_field_class = StyledField
 
     def render(self, template_name: str, context: Any, request: Any = None) -> str:
-        form = context.get("form") if template_name == self.form_template_name else None
+        form: Any = template_name == self.form_template_name and context["form"]
         if isinstance(form, forms.BaseModelForm) or hasattr(form, "reopen"):
             opened = form.data.get(OPENED_WITH) if form.is_bound else fingerprints(form)
             context = {**context, OPENED_WITH: opened}
@@ -113,7 +113,7 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(label=_("Reason"), max_length=1000, widget=forms.Textarea)
 
 
-def yes_or_no(label: Message, yes: Message = "", no: Message = "") -> forms.Field:
+def yes_or_no(label: Any, yes: Message = "", no: Message = "") -> forms.Field:
     """A question that, unlike a checkbox, cannot be answered by overlooking it."""
     return forms.TypedChoiceField(
         label=label,

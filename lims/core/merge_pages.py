@@ -19,7 +19,7 @@ _TEMPLATE = "core/merge.html"
 
 
 class SurvivorForm(forms.Form):
-    into = forms.ModelChoiceField(None, label=gettext_lazy("The entry to keep"))
+    into: Any = forms.ModelChoiceField(None, label=gettext_lazy("The entry to keep"))
 
     def __init__(self, duplicate: Mergeable, options_route: str, **options: Any) -> None:
         super().__init__(**options)
@@ -28,9 +28,9 @@ class SurvivorForm(forms.Form):
         into.queryset = type(duplicate)._default_manager.exclude(pk=duplicate.pk)
 
 
-def lead_to_survivor(request: Request, duplicate: Mergeable, address: str = "") -> HttpResponse:
+def lead_to_survivor(request: Request, duplicate: Any) -> HttpResponse:
     messages.info(request, _("%(name)s was merged into this entry.") % {"name": duplicate})
-    return redirect(address or duplicate.survivor)
+    return redirect(duplicate.survivor)
 
 
 def merge_page(

@@ -1,4 +1,4 @@
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from django.core.exceptions import ValidationError
 from django.db import models
@@ -14,6 +14,7 @@ class Mergeable(Registered):
     """
 
     is_retired: Any
+    merged_into_id: int | None
     merged_into = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, editable=False, related_name="duplicates"
     )
@@ -27,4 +28,4 @@ class Mergeable(Registered):
 
     @property
     def survivor(self) -> Self:
-        return self.merged_into or self
+        return cast(Self, self.merged_into or self)

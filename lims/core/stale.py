@@ -103,5 +103,6 @@ def _in_words(field: forms.Field, values: list[str]) -> str:
     if isinstance(field, forms.ModelChoiceField):
         ids = [each for each in values if each.isdecimal() and len(each) < 19]
         choices = [(row.pk, row) for row in choices.queryset.filter(pk__in=ids)]
-    labels = {str(key): str(label) for key, label in flatten_choices(choices)}
+    listed: Any = flatten_choices(choices)
+    labels = {str(key): str(label) for key, label in listed}
     return ", ".join(labels.get(each, each) for each in values) or "—"

@@ -1,5 +1,7 @@
 """Which jobs and certificates a client may see, in the portal and through the API."""
 
+from typing import Any
+
 from lims.issued.models import Certificate, CertificateQuerySet
 from lims.jobs.models import Job, State
 from lims.orders.models import ClientCorrection
@@ -17,7 +19,7 @@ def misdirected_jobs(client_id: int) -> set[int]:
     reissued = Job.objects.filter(amends__client=client_id, state=State.ISSUED)
     found = set(corrected.values_list("job", flat=True))
     # Whatever a misdirected certificate replaced was misdirected too.
-    newest = set(reissued.exclude(client=client_id).values_list("amends", flat=True))
+    newest: set[Any] = set(reissued.exclude(client=client_id).values_list("amends", flat=True))
     while newest:
         found |= newest
         earlier = Job.objects.filter(pk__in=newest, amends__client=client_id)

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import F
 from django.dispatch import receiver
 
 from lims.core import events
@@ -11,7 +12,7 @@ from lims.instruments.models import Instrument
 @receiver(events.owner_changed)
 def remind_new_owner(instrument: Instrument, **_: Any) -> None:
     """That another client was told of this due date does not count."""
-    reminders = instrument.reminders.filter(due_on=instrument.due_on)
+    reminders = instrument.reminders.filter(due_on=F("instrument__due_on"))
     reminders.exclude(digest__client=instrument.client_id).update(digest=None)
 
 
