@@ -121,7 +121,7 @@ class Mail(Searchable):
     objects = MailQuerySet.as_manager()
 
     class Meta:
-        verbose_name = _("E-mail")
+        verbose_name = pgettext_lazy("message", "E-mail")
         indexes = [models.Index(fields=["state", "id"])]
 
     def __str__(self) -> str:
