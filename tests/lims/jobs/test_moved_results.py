@@ -1,8 +1,8 @@
 """A job that was signed under one engine and goes on under another."""
 
 import pytest
-from calibration.averaging_pitot import calculation as pitot
 
+from calibration.procedures.averaging_pitot import calculation as pitot
 from lims.core.errors import Refusal
 from lims.core.work import GiveUp
 from lims.issued.issuing import issue_certificate
