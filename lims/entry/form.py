@@ -7,6 +7,7 @@ from calibration.core.fields import MOST_ITEMS
 from calibration.core.findings import Finding
 from calibration.core.outline import Node
 from lims.core.language import local
+from lims.jobs.attention import kind_of
 
 
 def describe(node: Node) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def describe_findings(root: Node, findings: Iterable[Finding]) -> list[dict[str,
             "where": local(root.locate(each.path)),
             "code": each.code,
             "severity": each.severity,
-            "confirm": each.confirm,
+            "kind": "missing" if each.code == "missing" else kind_of(each),
             "clause": each.clause,
             "text": local(each.text),
         }

@@ -75,7 +75,7 @@ def _doubts(job: Job, seen: Preview) -> list[dict[str, Any]]:
     doubts = scrutiny_of(job).doubts(root, compacted.data, result)
     described = describe_findings(root, [compacted.relocate(each.finding) for each in doubts])
     return [
-        line | {"confirmed": doubt.confirmation is not None}
+        line | {"kind": "confirmed"} if doubt.confirmation else line
         for line, doubt in zip(described, doubts, strict=True)
     ]
 

@@ -31,6 +31,8 @@ def form_words() -> dict[str, Any]:
         "pasted": _("Cells pasted: {count}."),
         "headingSkipped": _("The row of headings was skipped."),
         "error": _("Error"),
+        "outside": _("Outside the limit"),
+        "unrecorded": _("Checks not recorded: {count}"),
         "doubt": _("Doubt"),
         "confirmed": _("Doubt confirmed"),
         "deviation": _("Deviation"),

@@ -20,9 +20,9 @@ from lims.jobs.models import Evaluation
 # Each kind of finding with its badge, worst first.
 KINDS: dict[str, tuple[Message, str]] = {
     "error": (_("Error"), "danger"),
+    "outside": (_("Outside the limit"), "danger"),
     "doubt": (_("Doubt"), "warning"),
     "deviation": (_("Deviation"), "warning"),
-    "outside": (_("Outside the limit"), "danger"),
     "note": (_("Note"), "secondary"),
 }
 # How the codes of the engine's notes end where something is beyond its class or its limit.
@@ -46,15 +46,15 @@ def attention_for(root: Node, evaluation: Evaluation | None) -> Attention:
     content = evaluation.content if evaluation else None
     attention = Attention({kind: [] for kind in (*KINDS, "unrecorded")})
     for each in found:
-        attention.lines[_kind_of(each)].append((_place_of(each, root), each))
+        attention.lines[kind_of(each)].append((_place_of(each, root), each))
     if content is None:
         return attention
     # These have the result's paths, which pass over the blank rows of the form.
     own = [Finding(**each) for each in content.result["findings"]]
     own += [doubt.finding for doubt in content.doubts]
-    noted = {each.path for each in own if _kind_of(each) == "outside"}
+    noted = {each.path for each in own if kind_of(each) == "outside"}
     for path, statement in stated(content):
-        kinds = {_kind_of(each) for each in own if path and f"{each.path}.".startswith(f"{path}.")}
+        kinds = {kind_of(each) for each in own if path and f"{each.path}.".startswith(f"{path}.")}
         if text := _outside(statement):
             kinds.add("outside")
             if path not in noted:
@@ -71,7 +71,7 @@ def stated(content: Content) -> list[tuple[str, Statement]]:
     return [*earlier, *statements(content.result)]
 
 
-def _kind_of(finding: Finding) -> str:
+def kind_of(finding: Finding) -> str:
     if finding.confirm:
         return "doubt"
     if finding.severity != "note":

@@ -7,6 +7,7 @@ from calibration.registry import get_procedure
 from certificates.dcc import write_dcc
 from certificates.pdf import certificate_manuscript, render_original_record
 from lims.core.errors import Refusal
+from lims.demo.populate import populate
 from lims.issued.services import amend_certificate, withdraw_certificate
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
@@ -118,15 +119,17 @@ def test_the_entry_page_and_the_api_show_it(lab, as_user, job):
     typist, erp = Typist(as_user("calibrator"), lab.users["calibrator"], job), Caller()
 
     def shown():
-        found = [each for each in typist.state()["review"]["findings"] if each["confirm"]]
+        found = [
+            each for each in typist.state()["review"]["findings"] if "certificate" in each["text"]
+        ]
         seen(job)
         (doubt,) = erp.get(f"jobs/{job.pk}/result/")["doubts"]
-        return [(each["path"], each["confirmed"]) for each in found], doubt["confirmation"]
+        return [(each["path"], each["kind"]) for each in found], doubt["confirmation"]
 
-    assert shown() == ([("points.0", False)], None)
+    assert shown() == ([("points.0", "doubt")], None)
     confirm(lab, job)
     lines, confirmation = shown()
-    assert (lines, confirmation["reason"]) == ([("points.0", True)], WHY)
+    assert (lines, confirmation["reason"]) == ([("points.0", "confirmed")], WHY)
 
 
 def test_a_withdrawn_a_later_or_the_amended_certificate_is_no_comparison(lab, last, job):
@@ -145,6 +148,14 @@ def test_an_amendment_keeps_the_confirmations_of_its_original(lab, job):
     certificate = lab.advance(job, State.ISSUED).certificate
     amendment = amend_certificate(lab.users["approver"], certificate, "Client's name")
     assert [each.confirmation.reason for each in doubts(amendment)] == [WHY]
+
+
+def test_the_demonstration_with_its_years_of_drift_raises_none(db, settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path
+    populate()
+    contents = [seen(job).content for job in Job.objects.exclude(state=State.CANCELLED)]
+    assert len(contents) > 12
+    assert [doubt for content in contents if content for doubt in content.doubts] == []
 
 
 def test_a_meter_outside_its_class_comes_first_and_is_marked_in_the_table(lab, as_user):

@@ -4,6 +4,7 @@ import { make, redraw, say } from "./dom.js";
 import { choicesOf, isNumeric, join } from "./values.js";
 
 const LONGEST_TEXT = 2000;
+const MOST_DIGITS_SHOWN = 16;
 const ACCURACY_FORMS = [["expanded", "k"], ["expanded_percent", "k"], ["mpe"], ["mpe_percent"], ["class", "span"]];
 
 const option = ([value, label, disabled = false]) => make("option", { value, disabled }, label);
@@ -31,6 +32,8 @@ export function control(form, node, path, choices = () => choicesOf(node)) {
     }
     const isBeingTyped = mark === "typing" && element === document.activeElement;
     if (element.value !== value && !isBeingTyped) element.value = value;
+    // A column grows rather than hide a reading's last digit.
+    if (isNumeric(node)) element.style.setProperty("--digits", Math.min(value.length, MOST_DIGITS_SHOWN));
     if (element.dataset.mark !== mark) element.dataset.mark = mark;
     element.disabled = Boolean(form.sheet.locked);
   });

@@ -2,12 +2,10 @@
 
 import { make, redraw, say } from "./dom.js";
 
-const TONES = { error: "danger", doubt: "warning", deviation: "warning", missing: "light", confirmed: "secondary", note: "secondary" };
+const TONES = { error: "danger", outside: "danger", doubt: "warning", deviation: "warning", missing: "light", confirmed: "secondary", note: "secondary" };
 
-export function kindOf({ code, severity, confirm, confirmed }) {
-  if (confirm) return confirmed ? "confirmed" : "doubt";
-  return code === "missing" ? "missing" : severity;
-}
+// The page's own remarks have only a severity.
+export const kindOf = (finding) => finding.kind ?? finding.severity;
 
 export function listFindings(element, form) {
   const { findings } = form.review;
@@ -15,9 +13,11 @@ export function listFindings(element, form) {
     const { path, where, text, clause } = finding;
     const link = where && make("button.link", { type: "button", onclick: () => form.reveal(path) }, where);
     const source = clause && make("span.text-secondary.text-nowrap", {}, ` § ${clause}`);
-    const badge = make(`span.badge.text-bg-${TONES[kindOf(finding)]}`, {}, say(kindOf(finding)));
+    const badge = kindOf(finding) in TONES && make(`span.badge.text-bg-${TONES[kindOf(finding)]}`, {}, say(kindOf(finding)));
     return make("li", {}, badge, make("span", {}, link, " ", text, source));
   };
   const ofKind = (kind) => findings.filter((finding) => kindOf(finding) === kind);
-  redraw(element, findings, () => Object.keys(TONES).flatMap(ofKind).map(draw));
+  const unrecorded = ofKind("unrecorded");
+  const folded = () => make("li", {}, make("details", {}, make("summary.text-secondary", {}, say("unrecorded", { count: unrecorded.length })), make("ul.finding-list", {}, unrecorded.map(draw))));
+  redraw(element, findings, () => [...Object.keys(TONES).flatMap(ofKind).map(draw), ...(unrecorded.length ? [folded()] : [])]);
 }

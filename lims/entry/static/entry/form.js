@@ -131,9 +131,9 @@ export class Form {
     for (const remark of this.#remarks()) {
       const anchor = this.anchorOf(remark.path);
       if (!anchor) continue;
-      const tone = remark.code === "outlier" && !remark.confirm ? "outlier" : kindOf(remark);
+      const tone = kindOf(remark);
       const column = anchor.element.tagName === "TD" ? `${nodeAt(this.root, remark.path).label}: ` : "";
-      byNotes.get(anchor.notes).push([tone, (remark.confirm ? `${say(tone)} · ` : "") + column + remark.text]);
+      byNotes.get(anchor.notes).push([tone, (["doubt", "confirmed"].includes(tone) ? `${say(tone)} · ` : "") + column + remark.text]);
       if (tone === "error" || !tones.has(anchor.element) || ["note", "confirmed"].includes(tones.get(anchor.element))) tones.set(anchor.element, tone);
     }
     for (const [notes, lines] of byNotes) {
