@@ -79,11 +79,10 @@ def match_tiers(heading: str, tiers: Sequence[Tier], vocabulary: Vocabulary) -> 
         return None
     stated = [match.unit] if match.unit else []
     for tier, unit in zip(tiers[::-1], written[::-1], strict=True):
-        # A group's unit does not reach a part that is another quantity: 误差 (%) under 示值 (L).
-        foreign = not is_akin(unit, field.unit) and units.canonical(unit)
-        if unit and not (
-            foreign and (stated or tier.guessed or (tier is not tiers[-1] and not field.unit))
-        ):
+        # Another quantity's unit may be a group's, which stops short of this part, or a symbol.
+        is_foreign = units.canonical(unit) and not is_akin(unit, field.unit)
+        of_group = stated or tier.guessed or (tier is not tiers[-1] and not field.unit)
+        if unit and not (is_foreign and (of_group or tier.text in ("t", "T", "V", "K", "H"))):
             stated.append(unit)
     matches = [with_unit(field, unit, run or match.place) for unit in stated or [""]]
     if other := next((each for each in matches if each.unit != matches[0].unit), None):

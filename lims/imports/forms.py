@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from calibration.tables.column_units import UNIT, units_in
 from calibration.tables.export import with_unit
-from calibration.tables.header import Column
+from calibration.tables.header import Column, Header
 from calibration.tables.headings import LONGEST_HEADING, heading_key
 from calibration.tables.layouts import layouts
+from calibration.tables.serials import SERIAL, serial_key
 from calibration.tables.sheets import Sheet, column_letters
 from lims.core.hashing import sha256
 from lims.core.language import local
@@ -19,7 +21,7 @@ from lims.imports.preview import Preview, Section
 
 _SKIP = "-"
 _MOST_MAPPED = 300
-_SETTINGS = ("sheet", "table", "procedure", "adds_clients", "rig")
+_SETTINGS = ("sheet", "table", "serial", "procedure", "adds_clients", "rig")
 
 
 class UploadForm(forms.Form):
@@ -72,39 +74,45 @@ class PreviewForm(forms.Form):
             tables = layouts(upload.job.declaration.outline, upload.job.record)
             choices = [(each.key, local(each.title)) for each in tables]
             self._choice("table", _("Import into"), _("Recognise it by its columns"), choices)
+            if len(preview.serials) > 1 and not serial_key(upload.job.instrument.serial):
+                meters = [(each, each) for each in preview.serials]
+                self._choice("serial", local(SERIAL.label), "—", meters)
+        self._roles = [SERIAL, UNIT] if upload.job else []
         if upload.register == "instruments":
             label = _("Procedure, where a row names none")
             self._choice("procedure", label, "—", procedure_choices())
             self.fields["adds_clients"] = forms.BooleanField(
                 label=_("Add clients that are not yet registered"), required=False
             )
-        self._columns: dict[str, tuple[Section, Column]] = {}
+        self._columns: dict[str, tuple[Header, Column]] = {}
         for section in preview.sections:
-            for column in section.header.columns:
-                self._add_column(section, column)
+            for header, column in section.columns():
+                self._add_column(section, header, column)
 
     def _choice(self, name: str, label: Any, blank: Any, choices: list[tuple[str, Any]]) -> None:
         self.fields[name] = forms.ChoiceField(
             label=label, choices=[("", blank), *choices], required=False
         )
 
-    def _add_column(self, section: Section, column: Column) -> None:
+    def _add_column(self, section: Section, header: Header, column: Column) -> None:
         key = heading_key(column.heading)
         name = sha256(key)[:12]
         too_many = len(self._columns) >= _MOST_MAPPED or len(column.heading) > LONGEST_HEADING
         if name in self._columns or too_many:
             return
-        self._columns[name] = (section, column)
+        self._columns[name] = (header, column)
         mapped = self.stored.columns.get(key)
         automatic = _("Not recognised") if mapped is None else _("Recognise it")
-        if column.field and mapped is None:
-            automatic = "✓ " + local(column.field.label)  # type: ignore[assignment]
-        choices = [(f.key, with_unit(local(f.label), f.unit or "")) for f in section.fields]
+        if (meant := column.field or column.role) and mapped is None:
+            automatic = "✓ " + local(meant.label)  # type: ignore[assignment]
+        fields = [*section.fields, *self._roles]
+        choices = [(f.key, with_unit(local(f.label), f.unit or "")) for f in fields]
         self._choice(
             f"field-{name}", column.heading, automatic, [(_SKIP, _("Leave out")), *choices]
         )
         self.fields[f"field-{name}"].widget.attrs["aria-label"] = column.heading
-        unit = (column.match and column.match.unit) or (column.field and column.field.unit) or ""
+        stated = ", ".join(sorted(units_in(header, column))) if column.field else ""
+        unit = stated or (column.field and column.field.unit) or ""
         self.fields[f"unit-{name}"] = forms.CharField(
             max_length=20,
             required=False,
@@ -118,19 +126,17 @@ class PreviewForm(forms.Form):
         return [self[name] for name in _SETTINGS if name in self.fields]
 
     def columns(self) -> Iterator[MappedColumn]:
-        for name, (section, column) in self._columns.items():
-            header = section.header
-            below = (row for number, row in header.sheet.rows.items() if number > header.last)
-            cells = (row[column.index].text[:40] for row in below if column.index in row)
+        for name, (header, column) in self._columns.items():
+            cells = (cell.text[:40] for _number, cell in header.cells(column))
             samples = [text for text, _count in zip(cells, range(2), strict=False)]
-            letters = column_letters(column.index)
+            letters = str(column.index) if header.sheet.turned else column_letters(column.index)
             yield MappedColumn(
                 letters, column, samples, self[f"field-{name}"], self[f"unit-{name}"]
             )
 
     def options(self) -> Options:
         columns = dict(self.stored.columns)
-        for name, (_section, column) in self._columns.items():
+        for name, (_header, column) in self._columns.items():
             key = heading_key(column.heading)
             meaning, unit = (self.cleaned_data[f"{part}-{name}"] for part in ("field", "unit"))
             if unit and not meaning and column.field and key not in columns:

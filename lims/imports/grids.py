@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from calibration.tables.sheets import column_letters
 from lims.imports.preview import SHOWN, Section, shown_value
 
 
@@ -14,7 +15,7 @@ def grid(section: Section) -> dict[str, Any] | None:
         return None
     rows = [
         (
-            line.number,
+            column_letters(line.number) if line.header.sheet.turned else line.number,
             [
                 (", ".join(shown_value(f, v.text) for v in line.values.get(f, ())), f.is_numeric)
                 for f in fields
@@ -22,4 +23,11 @@ def grid(section: Section) -> dict[str, Any] | None:
         )
         for line in lines[:SHOWN]
     ]
-    return {"title": section.title, "fields": fields, "rows": rows, "count": len(lines)}
+    turned = section.header.sheet.turned
+    return {
+        "title": section.title,
+        "fields": fields,
+        "rows": rows,
+        "count": len(lines),
+        "turned": turned,
+    }

@@ -1,6 +1,6 @@
 """How an upload is understood, and what importing it would change."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,7 +11,8 @@ from calibration.core.paths import differences
 from calibration.core.text import Text
 from calibration.tables import Field, read_readings, read_sheets
 from calibration.tables.body import Line
-from calibration.tables.header import Header
+from calibration.tables.column_units import units_in
+from calibration.tables.header import Column, Header
 from calibration.tables.places import Report
 from calibration.tables.serials import serial_key
 from calibration.tables.sheets import Sheet
@@ -34,6 +35,11 @@ class Section(NamedTuple):
     fields: Sequence[Field]
     lines: Sequence[Line]
 
+    def columns(self) -> Iterator[tuple[Header, Column]]:
+        """Those of each page, since a later one may be headed otherwise."""
+        headers = {id(each): each for each in (self.header, *(line.header for line in self.lines))}
+        return ((header, column) for header in headers.values() for column in header.columns)
+
 
 class Difference(NamedTuple):
     where: Text | str
@@ -52,6 +58,18 @@ class Preview:
     differences: list[Difference] = field(default_factory=list)
     needs_reason: bool = False
     record: dict[str, Any] = field(default_factory=dict)
+    # Of the meter that is read, and of all in the file.
+    serial: str = ""
+    serials: Sequence[str] = ()
+
+    def units(self) -> list[tuple[Field, str]]:
+        """Each reading that has a unit, and those in which the file gives it: perhaps none."""
+        found: dict[tuple[Text, str], tuple[Field, set[str]]] = {}
+        for header, column in (each for section in self.sections for each in section.columns()):
+            if (each := column.field) and each.unit:
+                _field, units = found.setdefault((each.label, each.unit), (each, set()))
+                units.update(units_in(header, column))
+        return [(each, ", ".join(sorted(units))) for each, units in found.values()]
 
 
 def open_file(content: bytes) -> list[Sheet]:
@@ -80,7 +98,7 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
     sections = [
         Section(t.layout.title, t.header, t.layout.fields, t.lines) for t in readings.tables
     ]
-    preview = Preview(readings, sections)
+    preview = Preview(readings, sections, serial=readings.serial, serials=readings.serials)
     if readings.errors:
         return preview
     preview.record = readings.apply_to(job.record)

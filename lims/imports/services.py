@@ -1,13 +1,16 @@
 """A file is uploaded, previewed as often as its reading is adjusted, and then imported."""
 
 import datetime
+from collections.abc import Iterator
 from dataclasses import asdict
+from itertools import product
 
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration.tables.header import DEEPEST_HEADER, find_header
+from calibration.tables.header import DEEPEST_HEADER, Column, make_header
 from calibration.tables.headings import Vocabulary, heading_key
+from calibration.tables.pieces import cut
 from calibration.tables.places import Report
 from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
@@ -39,6 +42,7 @@ REGISTER_IMPORTED = Action("register.imported", _("Register imported"))
 
 _KEPT_FOR = datetime.timedelta(days=1)
 _MOST_WAITING = 10
+_TOP_ROWS = 15
 
 
 def upload_file(actor: User, target: Job | str, content: bytes, name: str, rig: str = "") -> Upload:
@@ -127,10 +131,16 @@ def _recognised(rigs: list[Rig], sheets: list[Sheet]) -> list[Rig]:
         return []
     rows = (row for sheet in sheets for row in list(sheet.rows.values())[:DEEPEST_HEADER])
     headings = {heading_key(cell.text[:200]) for row in rows for cell in row.values()}
-    # A heading may also be made of two rows.
-    stacked = (find_header(sheet, Vocabulary([])).columns for sheet in sheets)
-    headings |= {heading_key(column.heading) for columns in stacked for column in columns}
+    headings |= {heading_key(c.heading) for sheet in sheets for c in _composed_columns(sheet)}
     return [rig for rig in rigs if rig.columns and set(map(heading_key, rig.columns)) <= headings]
+
+
+def _composed_columns(sheet: Sheet) -> Iterator[Column]:
+    """A heading may also be made of several rows, or stand at the side."""
+    unknown, numbers = Vocabulary([]), list(sheet.rows)[:_TOP_ROWS]
+    yield from cut(sheet, unknown)[0][0].header.columns
+    for start, depth in product(range(len(numbers)), (2, 3)):
+        yield from make_header(sheet, unknown, numbers[start : start + depth]).columns
 
 
 def _refuse_errors(report: Report) -> None:

@@ -10,7 +10,7 @@ from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
 from lims.jobs.services import open_job
 from tests.calibration.agreement import load_record
-from tests.calibration.tables.samples import CLEAN, POINTS, saved
+from tests.calibration.tables.samples import CLEAN, POINTS, saved, table, workbook
 from tests.lims.imports.steps import errors, submit, upload
 
 SAMPLE = Path(__file__).parents[2] / "data" / "tables" / "pitot-five-points-excel-zh.csv"
@@ -118,6 +118,59 @@ def test_the_workbook_is_filled_in_and_fits_only_its_own_job(lab, client, job):
     assert stored(job).record["pipe_diameters_mm"] == ["150.20"]
     other = open_job(lab.users["reception"], job.instrument)
     assert f"prepared for {job}" in errors(upload(client, address(other), saved(book)))[0]
+
+
+def of_meters(*serials):
+    return "表号,校准点,标准流量(L/s),差压\n" + "".join(
+        f"{serial},160,44.{i},7.{i}\n" for i, serial in enumerate(serials)
+    )
+
+
+def test_another_meters_file_stays_out_even_if_its_serial_numbers_are_skipped(client, job):
+    page = upload(client, address(job), of_meters("OTHER"))
+    page = submit(client, page, columns={"表号": ("-", "")})
+    assert f"'OTHER', not of this meter, '{job.instrument.serial}'" in errors(page)[0]
+    assert "Nothing was imported" in submit(client, page).text
+    assert stored(job).revision == 0
+
+
+def test_a_file_of_several_gives_its_own_rows_and_shows_what_it_found(client, job):
+    page = upload(client, address(job), of_meters("OTHER", job.instrument.serial))
+    assert "Those of other meters are left out" in page.text
+    assert f"<strong>{job.instrument.serial}</strong>" in page.text
+    assert "<strong>L/s</strong> → m³/h" in page.text
+    assert "not stated, taken as kPa" in page.text
+    submit(client, page)
+    (point,) = stored(job).record["points"]
+    assert point["runs"] == [{"reference_flow_m3h": "158.76", "dp_kpa": "7.1"}]
+
+
+def test_an_instrument_without_a_serial_number_has_its_rows_chosen(lab, client):
+    job = open_job(lab.users["reception"], lab.instrument(serial="/"))
+    page = upload(client, address(job), of_meters("A1", "B2"))
+    assert "2 meters" in errors(page)[0]
+    submit(client, submit(client, page, serial="B2"))
+    assert stored(job).record["points"][0]["runs"][0]["dp_kpa"] == "7.1"
+
+
+@pytest.mark.parametrize(
+    ("content", "headings"),
+    [
+        ("SP,160\nFT,160.16\nPDT,7300", ["SP", "FT", "PDT"]),
+        ("SP,PV,PV\n160,160.16,7300", ["SP", "PV", "PV #2"]),
+        (
+            workbook(table("SP,AI,\n,x,y\n160,160.16,7300"), lambda s: s.merge_cells("B1:C1")),
+            ["SP", "AI x", "AI y"],
+        ),
+    ],
+    ids=["across", "twins", "stacked"],
+)
+def test_any_layout_is_mapped_and_known_again(client, job, content, headings):
+    columns = dict(zip(headings, MAPPING.values(), strict=True))
+    page = submit(client, upload(client, address(job), content), columns=columns)
+    submit(client, page, rig="Rig")
+    assert stored(job).record["points"][0]["runs"][0]["dp_kpa"] == "7.300"
+    assert "already here" in upload(client, address(job), content).text
 
 
 def test_only_a_calibrator_imports_and_only_before_signing(lab, as_user, client):
