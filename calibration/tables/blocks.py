@@ -1,14 +1,16 @@
 """A sheet as blocks of rows, each of one table, one meter and one side of an adjustment."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 from calibration.core.record import BEFORE
 from calibration.core.text import Text, join
 from calibration.tables.column_units import with_unit_columns
 from calibration.tables.fields import Field, fold
-from calibration.tables.header import Column, Header, make_header
+from calibration.tables.header import DEEPEST_HEADER, Column, Header, make_header
 from calibration.tables.headings import Vocabulary
 from calibration.tables.layouts import Layout
 from calibration.tables.pieces import Piece, cut
@@ -30,6 +32,7 @@ _WHICH = Text(
     "These columns fit several tables: {tables}. Name the sheet after one, or choose the table.",
     "这些列适用于多个表：{tables}。请用其中之一作为工作表名称，或指定要导入的表。",
 )
+_OUTSIDE = Text("This row is outside the table, and is left out.", "该行在表格之外，未予导入。")
 _NO_STAGE = Text(
     "These rows do not say whether they are before or after the adjustment, though others do.",
     "其他行注明了调整前或调整后，这些行却未注明，请补充。",
@@ -65,17 +68,18 @@ class Finder:
     def blocks(self, sheet: Sheet, table: str | None) -> list[Block]:
         """One whose header names no readings is there to be mapped."""
         among = [self.tables[table]] if table in self.tables else list(self.vocabularies)
-        cuts = {layout: cut(sheet, self.vocabularies[layout]) for layout in among}
-        scores = {layout: pieces[0].header.readings for layout, (pieces, _) in cuts.items()}
-        if not any(scores.values()):
+        top = sheet.part(dict(islice(sheet.rows.items(), 2 * DEEPEST_HEADER)))
+        headers = {each: cut(top, self.vocabularies[each])[0][0].header for each in among}
+        scores = {layout: each.score for layout, each in headers.items() if each.readings}
+        if not scores:
             layout = max(among, key=lambda t: (not t.groups, t.key == "points", len(t.fields)))
-            return [Block(cuts[layout][0][0].header, layout)]
-        scores = {t: cuts[t][0][0].header.score if scores[t] else -1 for t in among}
-        fitting = [layout for layout in among if scores[layout] == max(scores.values())]
-        pieces, below = cuts[fitting[0]]
+            return [Block(headers[layout], layout)]
+        fitting = [layout for layout in scores if scores[layout] == max(scores.values())]
+        pieces, below = cut(sheet, self.vocabularies[fitting[0]])
         outside = [each.above for each in pieces]
         self.around += [*outside, below]
         around = sheet.part({n: row for each in (*outside, below) for n, row in each.rows.items()})
+        self._note_figures(around, pieces[0].above)
         statements = tuple(find_statements(around))
         staged: list[tuple[Stage | None, Block]] = []
         layout, stage = None, stage_of(sheet.name)
@@ -86,6 +90,15 @@ class Finder:
                 whose = (*filter(None, [mention]), *serials)
                 staged.append((own_stage or stage, Block(header, layout, whose, statements)))
         return list(self._by_stage(staged, chosen=table in self.tables))
+
+    def _note_figures(self, around: Sheet, titles: Sheet) -> None:
+        """What could be a reading is not left out unsaid."""
+        for number, row in around.rows.items():
+            fewest = max(2, len(row) - 1) if number in titles.rows else 1
+            if sum(map(is_figure, row.values())) >= fewest and not has_serial_label(
+                around.part({number: row})
+            ):
+                self.report.note("skipped-row", Place(around.name, number), _OUTSIDE)
 
     def _serials(self, pieces: list[Piece], below: Sheet) -> list[list[Mention]]:
         """They stand above each block, or else below each. A page without one goes on as before."""
@@ -127,12 +140,16 @@ class Finder:
             return header
         again = make_header(header.sheet, self.vocabularies[layout], header.numbers)
         new = {each.index: each for each in again.columns}
-        columns = (each if each.role else new.get(each.index, each) for each in header.columns)
+        columns = (
+            each if each.role or not each.match else new.get(each.index, each)
+            for each in header.columns
+        )
         return replace(again, columns=tuple(columns))
 
     def _split(self, header: Header) -> Iterator[tuple[Stage | None, Mention | None, Header]]:
         header = with_serial_column(
-            with_unit_columns(_with_stage_column(_with_unheaded(header))), self.wanted
+            with_unit_columns(_with_stage_column(_with_unheaded(_without_timestamps(header)))),
+            self.wanted,
         )
         stages = _stages_down(header)
         for mention, own in split_by_serial(header, self.report):
@@ -145,7 +162,7 @@ class Finder:
         stages = {stage for stage, _ in staged}
         for stage, block in staged:
             place, key = block.header.place(block.header.first), block.layout.key
-            if stage is None and "after" in stages:
+            if stage is None and len(stages) > 1:
                 self.report.error("stage", place, _NO_STAGE)
             if stage and (not chosen or len(stages) > 1):
                 key = f"{BEFORE}." * (stage == "before") + key.removeprefix(f"{BEFORE}.")
@@ -166,6 +183,20 @@ def _mentions(layout: Layout, titles: list[str]) -> tuple[int, int]:
     return named, sum(lengths) if all(lengths) else 0
 
 
+def _without_timestamps(header: Header) -> Header:
+    """检定时间 is as often when a run was made as how long it took."""
+
+    def holds_dates(column: Column) -> bool:
+        if not (column.field and column.field.unit == "s") or header.vocabulary.chosen(
+            column.heading
+        ):
+            return False
+        return any(re.match(r"\d{4}[-/.年]\d\d?[-/.月]\d", c.text) for _, c in header.cells(column))
+
+    columns = (replace(each, match=None) if holds_dates(each) else each for each in header.columns)
+    return replace(header, columns=tuple(columns))
+
+
 def _with_unheaded(header: Header) -> Header:
     """A column of units or of sides speaks for itself, and often has no heading."""
     headed = {each.index for each in header.columns}
@@ -182,7 +213,8 @@ def _with_unheaded(header: Header) -> Header:
 def _with_stage_column(header: Header) -> Header:
     def holds_stages(column: Column) -> bool:
         cells = (cell.text for _, cell in header.cells(column))
-        return not column.field and any(len(text) < 20 and stage_of(text) for text in cells)
+        is_free = not column.field and header.vocabulary.chosen(column.heading) is None
+        return is_free and any(len(text) < 20 and stage_of(text) for text in cells)
 
     columns = (each.serving_as(STAGE) if holds_stages(each) else each for each in header.columns)
     return replace(header, columns=tuple(columns))

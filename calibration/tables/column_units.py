@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from calibration.core import units
-from calibration.core.text import Text
+from calibration.core.text import Text, join
 from calibration.tables.fields import Field, fold
 from calibration.tables.header import Column, Header
 from calibration.tables.headings import Match, unit_slugs, with_unit
@@ -25,7 +25,7 @@ from calibration.tables.wording import is_ditto, normal, party_of
 
 UNIT = Field("unit", Text("Unit of the readings", "读数的单位"))
 _TAKEN = Text(
-    "{columns} is read in {unit}, as said here.", "按此处的说明，{columns}以 {unit} 读入。"
+    "As said here, {unit} is the unit of {columns}.", "按此处的说明，{columns}以 {unit} 读入。"
 )
 _UNUSED = Text(
     "The unit {unit} is not used, since it fits no column that lacks one.",
@@ -90,40 +90,30 @@ def _units_down(header: Header, source: Column) -> Iterator[tuple[int, str]]:
 
 
 def _serves(header: Header, source: Column, said: set[str], column: Column) -> bool:
-    akin = any(is_akin(unit, column.field and column.field.unit) for unit in said)
-    if subject := unit_subject(source.heading):
-        named = _is_about(header, subject, column)
-        if named is False or (named and not any(map(units.canonical, said))):
-            return named
+    subject = unit_subject(source.heading) or ""
+    named = _is_about(header, subject, column)
     left = next((each for each in header.columns if each.index == source.index - 1), None)
-    if left == column and (akin or not subject):
-        # After the last column, it may be meant for any of them.
-        return (
-            akin
-            or not all(map(units.canonical, said))
-            or (
-                _is_bare(header, column)
-                and not any(
-                    is_akin(unit, each.field and each.field.unit)
-                    for unit in said
-                    for each in _numeric(header)
-                )
-            )
-        )
-    if left and not left.field and not subject and any(is_figure(c) for _, c in header.cells(left)):
+    kin = _kin(header, said)
+    if named is False:
         return False
-    kin = [
-        each
-        for each in _numeric(header)
-        if any(is_akin(unit, each.field and each.field.unit) for unit in said)
-    ]
+    if left and not left.field and not subject and any(is_figure(c) for _, c in header.cells(left)):
+        # It belongs to figures that are not read.
+        return False
     if not any(map(units.canonical, said)):
-        return _is_bare(header, column)
+        return bool(named) or left == column or _is_bare(header, column)
+    if left == column and (column in kin or not kin):
+        return column in kin or _is_bare(header, column)
     # Where all have units of their own, these are held against it.
-    return akin and (
-        _is_bare(header, column)
-        or (not any(_is_bare(header, each) for each in kin) and left not in kin)
-    )
+    others = left in kin or any(_is_bare(header, each) for each in kin)
+    return column in kin and (_is_bare(header, column) or not others)
+
+
+def _kin(header: Header, said: set[str]) -> list[Column]:
+    return [
+        column
+        for column in _numeric(header)
+        if column.field and any(is_akin(unit, column.field.unit) for unit in said)
+    ]
 
 
 def with_stated_units(header: Header, statements: Sequence[Statement], report: Report) -> Header:
@@ -136,22 +126,16 @@ def with_stated_units(header: Header, statements: Sequence[Statement], report: R
         said = [each for each in said if converts(each.unit, ours)] or said
         said = [each for each in said if _is_about(header, each.subject, column)] or said
         columns.append(replace(column, match=_settle(header, column, said)))
-    changed = [new for new, old in zip(columns, header.columns, strict=True) if new != old]
-    for unit, statement in {each.unit: each for each in statements}.items():
-        taken = [
-            c.heading
-            for c in changed
-            if c.match and not c.match.problem and c.match.unit == units.canonical(unit)
-        ]
+    for statement in statements:
+        unit = units.canonical(statement.unit) or statement.unit
+        served = [each for each in columns if each.index in {c.index for c in reached[statement]}]
+        matches = {each.heading: each.match for each in served if each.match}
+        taken = [Text(f"“{h}”", f"“{h}”") for h, match in matches.items() if match.unit == unit]
+        if any(match.problem for match in matches.values()):
+            continue
         if taken:
-            names = Text(
-                ", ".join(f"“{each}”" for each in taken), "、".join(f"“{each}”" for each in taken)
-            )
-            report.note("unit", statement.place, _TAKEN.format(columns=names, unit=unit))
-        elif (
-            not any(is_akin(unit, each.field and each.field.unit) for each in _numeric(header))
-            and not reached[statement]
-        ):
+            report.note("unit", statement.place, _TAKEN.format(columns=join(taken), unit=unit))
+        elif not any(unit in units_in(header, each) for each in _numeric(header)):
             report.note("unit", statement.place, _UNUSED.format(unit=unit))
     return replace(header, columns=tuple(columns))
 

@@ -26,6 +26,7 @@ from calibration.tables.places import Place, Report
 from calibration.tables.serials import Mention, find_mentions, in_name
 from calibration.tables.sheets import Sheet
 from calibration.tables.stated_units import find_statements
+from calibration.tables.wording import party_of
 
 _NO_TABLE = Text(
     "No headings of readings were found here. Use the fields' names or labels, or map the columns.",
@@ -199,7 +200,8 @@ class ReadingsFile:
         blocks = [
             b if b.statements or b.prepared else b._replace(statements=(*said,)) for b in blocks
         ]
-        mentions = [each for sheet in covers for each in find_mentions(sheet)]
+        of_meter = [sheet for sheet in covers if party_of(sheet.name) != "standard"]
+        mentions = [each for sheet in of_meter for each in find_mentions(sheet)]
         survey.owned = find_owners(blocks, mentions, self.serial)
         survey.particulars = [
             p for sheet in (*finder.around, *covers) for p in find_particulars(sheet)

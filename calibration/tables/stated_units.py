@@ -14,6 +14,7 @@ from calibration.tables.wording import CIRCUMSTANCE, normal
 
 # These do not convert, but one is easily meant for another.
 _AKIN = (("m³/h", "Nm³/h", "kg/h"), ("m³", "Nm³", "kg"))
+_MOST_STATEMENTS = 100
 _BRACKETED = re.compile(r"(.*?) ?/? ?[(\[【]([^()\[\]【】]+)[)\]】] ?\*?")
 _SAYS_UNIT = re.compile(r"^(?:单位|units?) ?:? ?", re.IGNORECASE)
 _UNIT_WORD = re.compile(
@@ -107,11 +108,13 @@ def find_statements(sheet: Sheet) -> list[Statement]:
             subject = unit_subject(label)
             if subject is not None and looks_like_unit(value.text):
                 found.append(Statement(normal(value.text), subject, place))
-    return found
+    # Every page may say the same.
+    distinct = {(each.unit, each.subject): each for each in reversed(found)}
+    return list(distinct.values())[::-1][:_MOST_STATEMENTS]
 
 
 def _in_text(text: str, place: Place, is_title: bool) -> Iterator[Statement]:
-    said = list(_STATEMENT.finditer(text))
+    said = list(_STATEMENT.finditer(text)) if re.search("(?i)单位|unit", text) else []
     for each in said:
         if CIRCUMSTANCE.search(each[1]):
             continue

@@ -14,7 +14,7 @@ _METER = (
     *("被检", "被校", "仪表", "水表", "表", "meter", "dut", "mut", "flowmeter", "meterundertest"),
 )
 _STANDARD = (
-    *("标准表", "标准装置", "标准器", "标准流量计", "标准", "装置"),
+    *("标准表", "标准装置", "标准", "标准器", "标准流量计", "装置"),
     *("reference", "referencemeter", "ref", "std", "standard", "master", "mastermeter"),
 )
 # A counter's start and end stand under such a word: 流量计示值 over 初值 and 终值.
@@ -80,7 +80,7 @@ def synonyms(name: str) -> frozenset[str]:
     """Other ways to write the folded name of a reading: 被检表末值 for 流量计终值."""
     found = {each for names in _WHOLE_NAMES if name in names for each in names}
     for owners in (_METER, _STANDARD):
-        for rest in (name.removeprefix(each) for each in owners[:2] if name.startswith(each)):
+        for rest in (name.removeprefix(each) for each in owners[:3] if name.startswith(each)):
             for words in (_START, _END):
                 if rest == words[0]:
                     found.update(map("".join, product(owners, _SHOWS, words)))
