@@ -5,8 +5,11 @@ from collections.abc import Iterator
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from calibration import RecordError, calculate
+from calibration.version import VERSION
 from certificates.snapshot import Content
 from lims.core.access import Role
+from lims.core.language import local
 from lims.jobs.inputs import parties
 from lims.jobs.models import Job, Signature, State
 
@@ -15,7 +18,12 @@ def cautions(job: Job, content: Content | None) -> list[str]:
     if not job.is_open:
         return []
     lapses = map(_lapse, job.standing_signatures())
-    return [*filter(None, lapses), *_original_withdrawn(job), *_parties_changed(job, content)]
+    return [
+        *filter(None, lapses),
+        *_original_withdrawn(job),
+        *_parties_changed(job, content),
+        *(_newer_doubts(job, content) if content and content.engine_version != VERSION else ()),
+    ]
 
 
 def _lapse(signature: Signature) -> str:
@@ -40,6 +48,21 @@ def _original_withdrawn(job: Job) -> Iterator[str]:
             "%(number)s, which this job amends, has been withdrawn: “%(reason)s” "
             "Sign only if this amendment puts that right."
         ) % {"number": certificate, "reason": revocation.reason}
+
+
+def _newer_doubts(job: Job, content: Content) -> Iterator[str]:
+    """The calibrator signed under an earlier release, and was never asked about these."""
+    try:
+        found = calculate(content.record, content.options).findings
+    except RecordError:
+        return  # That is an obstacle, and is reported as one.
+    asked = {(each.finding.code, each.finding.path) for each in content.doubts}
+    for each in found:
+        if each.confirm and (each.code, each.path) not in asked:
+            facts = {"where": local(job.declaration.outline.locate(each.path))}
+            yield _("A doubt that the calibrator was not shown: %(where)s · %(text)s") % (
+                facts | {"text": local(each.text)}
+            )
 
 
 def _parties_changed(job: Job, content: Content | None) -> Iterator[str]:

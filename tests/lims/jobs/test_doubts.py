@@ -150,6 +150,17 @@ def test_an_amendment_keeps_the_confirmations_of_its_original(lab, job):
     assert [each.confirmation.reason for each in doubts(amendment)] == [WHY]
 
 
+def test_a_job_signed_before_doubts_existed_shows_them_and_goes_on(lab, as_user, monkeypatch):
+    record = with_factor("gas-full-range", "points.*.runs.*.meter_temperature_c", 10)
+    with monkeypatch.context() as earlier:
+        earlier.setattr("calibration.engine.VERSION", "1.0.0")
+        earlier.setattr("lims.jobs.doubts.Scrutiny.doubts", lambda *_: [])
+        job = lab.job("gas-full-range", State.CALIBRATED, record)
+    page = as_user("verifier").get(job.get_absolute_url()).text
+    assert "was not shown: Point 1 › Run 1" in page
+    assert sign(lab.users["verifier"], job).state == State.VERIFIED
+
+
 def test_the_demonstration_with_its_years_of_drift_raises_none(db, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
     populate()
