@@ -1,22 +1,16 @@
-"""Rows that stand for events, held against the audit entries of those events, in both directions.
-
-A tally says how an entry and a row each give a subject and the same facts. For every subject,
-the two lists of facts must agree.
-"""
+"""Every kind of row that stands for an event, with the entries that vouch for it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from operator import attrgetter
+from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Model, Q, QuerySet
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from lims.accounts import services as accounts
 from lims.accounts.models import Authorisation, User
-from lims.assessor.problems import DAMAGE, altered, details_of, digest, entries_of, gone
-from lims.audit.log import Action
+from lims.assessor.problems import details_of, entries_of
+from lims.assessor.tally import Tally, has, says
 from lims.audit.models import AuditEntry
 from lims.budgets import services as budgets
 from lims.budgets.models import ComponentVersion, VersionDecision
@@ -34,68 +28,11 @@ from lims.traceability import checks
 from lims.traceability import services as reviews
 from lims.traceability.models import Case, CheckPlan, CheckResult, Notice, Outcome, Review, Strike
 
-Facts = Callable[[Any], Any]
 # A certificate that no longer held when a review listed it has that outcome with no entry.
 _SETTLED_WHEN_LISTED = Q(settled_by=None, outcome_reason="") & (
     Q(outcome=Outcome.WITHDRAWN, certificate__revocation__status=Status.WITHDRAWN)
     | Q(outcome=Outcome.AMENDED, certificate__revocation__status=Status.SUPERSEDED)
 )
-
-
-@dataclass(frozen=True)
-class Tally:
-    """`said` gives the facts of each row that an entry stands for, and `found` those of a row.
-
-    `subject` leads from a row to the id of the entries' subject, a `model`. The order counts only
-    where the rows are `ordered`.
-    """
-
-    label: str
-    model: type[Model]
-    actions: Iterable[Action]
-    said: Callable[[AuditEntry], Iterable[Any]]
-    rows: QuerySet[Any]
-    subject: str
-    found: Facts
-    ordered: bool = False
-
-    def problems(self) -> Iterator[str]:
-        logged: dict[str, list[str]] = defaultdict(list)
-        stored: dict[str, list[str]] = defaultdict(list)
-        names = {}
-        for entry in entries_of(self.actions):
-            names[entry.subject_id] = entry.subject_name
-            logged[entry.subject_id] += map(digest, _unless_damaged(self.said, entry))
-        for row in self.rows.order_by("pk").iterator(chunk_size=50):
-            facts = _unless_damaged(self.found, row)
-            stored[str(attrgetter(self.subject)(row))].append(digest(facts))
-        arranged = list if self.ordered else sorted
-        for pk in logged | stored:
-            if arranged(logged[pk]) != arranged(stored[pk]):
-                name = names.get(pk) or self.model._base_manager.filter(pk=pk).first()
-                yield (altered if stored[pk] else gone)(self.label % {"name": name})
-
-
-def _unless_damaged(facts: Facts, source: Model) -> Any:
-    try:
-        return facts(source)
-    except DAMAGE:
-        return ["damaged"]
-
-
-def _says(*names: str) -> Callable[[AuditEntry], Iterable[Any]]:
-    """One row's facts: these details, or the entry's own `action` and `actor_id`."""
-
-    def said(entry: AuditEntry) -> Iterable[Any]:
-        details = details_of(entry)
-        details |= {"action": entry.action, "actor_id": entry.actor_id}
-        return [[details[name] for name in names]]
-
-    return said
-
-
-def _has(*names: str) -> Facts:
-    return lambda row: [attrgetter(name)(row) for name in names]
 
 
 def tallies() -> Iterator[Tally]:
@@ -117,19 +54,19 @@ def _of_jobs() -> Iterator[Tally]:
         _("An attachment of job %(name)s"),
         Job,
         [jobs.ATTACHED],
-        _says("actor_id", "name", "sha256"),
+        says("actor_id", "name", "sha256"),
         Attachment.objects.select_related("file"),
         "job_id",
-        _has("user_id", "file.name", "file.sha256"),
+        has("user_id", "file.name", "file.sha256"),
     )
     yield Tally(
         _("The cancellation of job %(name)s"),
         Job,
         [jobs.CANCELLED],
-        _says(),
+        says(),
         Job.objects.filter(state=State.CANCELLED).defer("record"),
         "pk",
-        _has(),
+        has(),
     )
     yield Tally(
         _("A void number of job %(name)s"),
@@ -153,7 +90,7 @@ def _of_jobs() -> Iterator[Tally]:
         _("The withdrawal or replacement of %(name)s"),
         Certificate,
         consequences.REVOKED.values(),
-        _says("action", "actor_id", "reason"),
+        says("action", "actor_id", "reason"),
         Revocation.objects.all(),
         "certificate_id",
         lambda row: [consequences.REVOKED[row.status].name, row.user_id, row.reason],
@@ -193,19 +130,19 @@ def _of_standards() -> Iterator[Tally]:
         _("A traceability certificate of %(name)s"),
         Standard,
         [standards.ENTRY_ADDED],
-        _says("number"),
+        says("number"),
         Traceability.objects.all(),
         "standard_id",
-        _has("number"),
+        has("number"),
     )
     yield Tally(
         _("The voiding of a certificate of %(name)s"),
         Standard,
         [standards.ENTRY_VOIDED],
-        _says("number", "reason"),
+        says("number", "reason"),
         Traceability.objects.exclude(void_reason=""),
         "standard_id",
-        _has("number", "void_reason"),
+        has("number", "void_reason"),
     )
 
 
@@ -230,7 +167,7 @@ def _of_checks() -> Iterator[Tally]:
         _("An intermediate check with %(name)s"),
         CheckPlan,
         [checks.RECORDED],
-        _says("actor_id", "name", "readings", "zone", "reason"),
+        says("actor_id", "name", "readings", "zone", "reason"),
         CheckResult.objects.select_related("plan"),
         "plan_id",
         lambda row: [row.user_id, str(row), row.readings, row.zone, row.note],
@@ -240,7 +177,7 @@ def _of_checks() -> Iterator[Tally]:
         _("The striking out of a check with %(name)s"),
         CheckPlan,
         [checks.STRUCK],
-        _says("actor_id", "name", "reason"),
+        says("actor_id", "name", "reason"),
         Strike.objects.select_related("result__plan"),
         "result.plan_id",
         lambda row: [row.user_id, str(row.result), row.reason],
@@ -252,19 +189,19 @@ def _of_reviews() -> Iterator[Tally]:
         _("An impact review of %(name)s"),
         Standard,
         [reviews.OPENED],
-        _says("actor_id", "number"),
+        says("actor_id", "number"),
         Review.objects.all(),
         "standard_id",
-        _has("opened_by_id", "number"),
+        has("opened_by_id", "number"),
     )
     yield Tally(
         _("A notice to a client in review %(name)s"),
         Review,
         [reviews.NOTIFIED],
-        _says("actor_id", "by_mail", "reason"),
+        says("actor_id", "by_mail", "reason"),
         Notice.objects.all(),
         "review_id",
-        _has("user_id", "by_mail", "message"),
+        has("user_id", "by_mail", "message"),
     )
     outcomes = _standing_outcomes()
     yield Tally(
@@ -283,10 +220,10 @@ def _of_reviews() -> Iterator[Tally]:
         _("The closing of review %(name)s"),
         Review,
         [reviews.CLOSED],
-        _says("actor_id", "reason"),
+        says("actor_id", "reason"),
         Review.objects.exclude(closed_at=None),
         "pk",
-        _has("closed_by_id", "conclusion"),
+        has("closed_by_id", "conclusion"),
     )
 
 
@@ -328,10 +265,10 @@ def _of_competence() -> Iterator[Tally]:
         _("The voiding of the scope's line %(name)s"),
         ScopeLine,
         [scope.VOIDED],
-        _says("reason"),
+        says("reason"),
         ScopeLine.objects.exclude(void_reason=""),
         "pk",
-        _has("void_reason"),
+        has("void_reason"),
     )
     yield Tally(
         _("The version of own components %(name)s"),
@@ -349,5 +286,5 @@ def _of_competence() -> Iterator[Tally]:
         lambda entry: [[entry.actor_id, entry.action == budgets.APPROVED.name]],
         VersionDecision.objects.all(),
         "version_id",
-        _has("user_id", "approved"),
+        has("user_id", "approved"),
     )

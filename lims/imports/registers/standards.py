@@ -17,8 +17,8 @@ from lims.core.access import Permission
 from lims.imports.registers.columns import column, equipment_columns, headings
 from lims.imports.registers.plan import Item, Plan, take
 from lims.imports.registers.statements import Said, read_accuracy, read_range, unit_around
-from lims.standards.models import Standard, Traceability
-from lims.standards.services import add_traceability, save_standard
+from lims.standards.models import Proposal, Standard, Traceability
+from lims.standards.services import add_traceability, fills_a_gap, save_standard
 
 _CERTIFICATE = ("issuer", "number", "valid_from", "valid_until", "range")
 _NUMBERS = "证书编号,证书号,*证书号,*证书编号,Certificate,Certificate no."
@@ -163,9 +163,16 @@ class StandardPlan(Plan):
             message = _("This certificate is registered with other values. Void that one first.")
             self.refuse(row, "number", message)
             return
+        if not owner.is_new and fills_a_gap(Traceability(standard=stored, **values)):
+            text = Text(
+                "This certificate covers past days that had none, so it counts only once a second "
+                "person confirms it on the standard's page.",
+                "该证书覆盖了此前没有溯源证书的日期，须由第二人在标准器页面确认后方可生效。",
+            )
+            self.note(row, "number", text)
         self.put((owner, identity), Item(Traceability(), _add, row, ("standard", owner)), values)
 
 
-def _add(actor: User, _entry: Traceability, values: Mapping[str, Any]) -> Traceability:
+def _add(actor: User, _entry: Traceability, values: Mapping[str, Any]) -> Traceability | Proposal:
     own = dict(values)
     return add_traceability(actor, own.pop("standard"), own)

@@ -105,10 +105,11 @@ def read_accuracy(text: str, unit: str, said: Said | None = None) -> dict[str, s
         if found := _CLASS.fullmatch(text):
             return _class(found[1] or found[2], found[3], found[4], unit, said)
         k = _K.search(text)
-        found = _FIGURE.fullmatch(_K.sub("", text))
-        return found and _figure(*found.groups(""), k[1] if k else "", unit, said)
+        if found := _FIGURE.fullmatch(_K.sub("", text)):
+            return _figure(found[1] or "", found[2], found[3], k[1] if k else "", unit, said)
     except units.UnitError:
         return None
+    return None
 
 
 def _class(

@@ -229,3 +229,15 @@ def test_a_file_that_names_merged_entries_finds_their_survivors(lab):
     assert Client.objects.get(notes="Seen").name == "甲公司（北区）"
     assert Instrument.objects.get(notes="Seen").serial == "A1"
     assert (Client.objects.count(), Instrument.objects.count()) == (2, 2)
+
+
+def test_a_certificate_that_reaches_back_is_said_to_wait_for_a_second_person(lab):
+    used = lab.job().uses.first().standard
+    plan = planned(
+        "名称,编号,溯源机构,证书编号,检定日期,有效期至,范围,准确度\n"
+        f"{used.name},{used.serial},某院,Old,2001-03-05,2002-03-04,0~9mm,±1%",
+        "standards",
+    )
+    assert "once a second person confirms" in said(plan.register.notes)
+    plan.carry_out(lab.users["approver"])
+    assert (used.proposals.count(), used.entries.filter(number="Old").count()) == (1, 0)
