@@ -152,6 +152,8 @@ def _meant(cell: Cell, field: Field, place: Place, report: Report) -> Cell:
     # In a column of yes and no, 无 and × are answers.
     if field.kind != "boolean" and not field.required and _PLACEHOLDER.fullmatch(cell.text):
         return Cell("/")
+    if isinstance(field, RegisterField) and field.is_worded and cell.unit:
+        return cell._replace(text=f"{cell.text} {cell.unit}", kind="text", unit="")
     if isinstance(field, RegisterField) and field.by_month and (first := _first_of(cell, field)):
         text = Text("{cell} has no day, and is taken as {day}.", "{cell} 没有写明日，按 {day} 计。")
         report.note("month-only", place, text.format(cell=quote(cell.text), day=first), field.key)

@@ -12,6 +12,7 @@ from django.utils.text import capfirst
 from calibration.core.paths import leaves
 from lims.accounts.models import User
 from lims.accounts.services import PASSWORD_SET
+from lims.api.models import Token
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.log import Action
 from lims.audit.models import AuditEntry
@@ -42,6 +43,7 @@ REPLAYED: dict[type[Model], str] = {
     Client: "name name_en address address_en merged_into",
     Instrument: "client name name_en manufacturer model serial merged_into",
     User: "username name title kind roles is_active is_superuser signature_image",
+    Token: "user holder client scopes expires_on",
     Laboratory: "name name_en address address_en accreditation_number certificate_prefix "
     "verifier_may_approve round_uncertainty_up signers_need_totp",
 }

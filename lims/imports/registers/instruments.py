@@ -13,7 +13,7 @@ from lims.core.access import Permission
 from lims.imports.registers.clients import CLIENT_HEADINGS, ClientIndex
 from lims.imports.registers.columns import column, equipment_columns
 from lims.imports.registers.intervals import heed_due_date, read_intervals
-from lims.imports.registers.plan import Item, Plan
+from lims.imports.registers.plan import Item, Plan, take
 from lims.instruments.models import IDENTITY, Instrument
 from lims.instruments.services import save_instrument
 
@@ -44,6 +44,7 @@ class InstrumentPlan(Plan):
             column(Instrument, "procedure", "*方法,Method"),
             column(Instrument, "location", "安装地点,安装位置,使用地点,使用位置,存放地点,Location"),
             column(Instrument, "interval_months", _INTERVALS, kind="text", is_worded=True),
+            Field("interval_unit", Text("Unit of the interval", "周期单位")),
             column(Instrument, "earlier_calibration_on", _LAST_DATES, by_month=True),
             column(Instrument, "due_on", _DUE_DATES, by_month=True),
             column(Instrument, "is_retired"),
@@ -81,7 +82,7 @@ class InstrumentPlan(Plan):
             del values["name"]
         if not instrument.pk and self.options.procedure:
             values.setdefault("procedure", self.options.procedure)
-        values.pop("interval_months", None)
+        take(values, ("interval_months", "interval_unit"))
         due = values.pop("due_on", None)
         if row in self.intervals:
             values["interval_months"] = self.intervals[row]

@@ -39,7 +39,7 @@ _SAME_DAY = datetime.timedelta(days=3)
 def read_intervals(plan: Plan, entries: Sequence[Entry]) -> dict[int, int]:
     """Months, by row. A number that may be months or years is decided by dates, or asked about."""
     stated = _stated_unit(plan.heading(_KEY), plan.register.surroundings())
-    written = {each.row: _read(each.values[_KEY]) for each in entries if _KEY in each.values}
+    written = {each.row: _read(_words(each)) for each in entries if _KEY in each.values}
     bare = {row: found[0] for row, found in written.items() if found and not found[1]}
     by_dates = {
         each.row: _months_between(*(_day(each, key) for key in (_LAST, "due_on"))) / bare[each.row]
@@ -61,7 +61,7 @@ def read_intervals(plan: Plan, entries: Sequence[Entry]) -> dict[int, int]:
             if unit == 12:
                 text = Text("Taken as years, as the dates show.", "根据日期判断，单位按“年”计。")
                 plan.note(entry.row, _KEY, text)
-        cell = quote(entry.values[_KEY])
+        cell = quote(_words(entry))
         months = count / 30 if unit == _DAY and count % 30 == 0 else count * unit
         if count and not unit:
             text = Text(
@@ -95,6 +95,11 @@ def heed_due_date(
         "该日期不予保存。到期提醒按上次校准日期加周期计算，而该行缺少这两项，或算得的日期与此不同。",
     )
     plan.note(row, "due_on", text)
+
+
+def _words(entry: Entry) -> str:
+    text = entry.values[_KEY]
+    return text + entry.values.get("interval_unit", "") if text[-1].isdigit() else text
 
 
 def _day(entry: Entry, key: str) -> datetime.date:

@@ -3,6 +3,7 @@
 import datetime
 from pathlib import Path
 
+import openpyxl
 import pytest
 
 from calibration.tables import read_sheets
@@ -12,6 +13,7 @@ from lims.imports.options import Options
 from lims.imports.registers import PLANS
 from lims.instruments.models import Instrument
 from lims.standards.models import Traceability
+from tests.calibration.tables.samples import saved
 
 FILES = Path(__file__).parents[2] / "data" / "registers"
 pytestmark = pytest.mark.django_db
@@ -105,6 +107,7 @@ def test_the_headings_that_registers_use():
         ("Interval in years", "2", [24]),
         ("校准周期（月）", "2", [2]),
         ("interval_months", "2", [2]),
+        ("周期,周期单位", "2,年 90,天", [24, 3]),
         ("周期（天）", "730", [24]),
         ("周期", "6 12", [6, 12]),
         ("周期,检定日期,有效期至", "2,2026-03-05,2026-05-04 3,,", [2, 3]),
@@ -113,6 +116,14 @@ def test_the_headings_that_registers_use():
 )
 def test_an_interval_has_the_unit_that_the_file_gives(heading, cells, months):
     assert [each["interval_months"] for each in rows(meters(heading, *cells.split()))] == months
+
+
+def test_a_number_format_may_give_the_intervals_unit():
+    book = openpyxl.Workbook()
+    for row in (["客户", "名称", "编号", "周期"], ["甲", "水表", "S1", 2]):
+        book.active.append(row)
+    book.active["D2"].number_format = '0"年"'
+    assert rows(planned(saved(book)))[0]["interval_months"] == 24
 
 
 def test_a_title_may_give_the_intervals_unit():
