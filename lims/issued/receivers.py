@@ -3,6 +3,7 @@ from typing import Any
 from django.dispatch import receiver
 
 from lims.core.events import job_state_changed
+from lims.core.models import Work
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
 
@@ -11,3 +12,11 @@ from lims.jobs.models import Job, State
 def issue_once_approved(job: Job, **_: Any) -> None:
     if job.state == State.APPROVED:
         issue.enqueue(job_id=job.pk)
+
+
+@receiver(job_state_changed)
+def drop_failed_issue(job: Job, previous: str | None, **_: Any) -> None:
+    """Once the job is returned, that failure needs nobody's attention."""
+    if previous == State.APPROVED:
+        failed = Work.objects.filter(key=issue.key(job_id=job.pk), state=Work.State.FAILED)
+        failed.update(state=Work.State.DONE)

@@ -2,7 +2,9 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from lims.assessor.integrity import find_problems
 from lims.core.files import store
+from lims.core.models import Work
 from lims.core.work import run_due_work
 from lims.issued import issuing
 from lims.issued.models import Certificate, Reservation, VoidNumber
@@ -52,6 +54,8 @@ def test_a_job_whose_standard_was_suspended_is_not_issued_and_not_stranded(lab, 
     assert Job.objects.get().state == State.CANCELLED
     assert not Certificate.objects.exists()
     assert number in page
+    assert not Work.objects.filter(state=Work.State.FAILED).exists()
+    assert not list(find_problems())
 
     register = reverse("issued:list")
     exported = b"".join(approver.get(register, {"export": "csv"}).streaming_content).decode()
