@@ -76,8 +76,13 @@ def test_sql_cannot_alter_a_certificate_a_signature_or_the_audit_log(lab, quick_
             connection.cursor().execute(statement)
 
 
-def test_a_missing_glyph_stops_the_issue_with_a_message_and_spends_no_number(lab, as_user):
-    stuck = lab.job(lab.instrument(client=lab.client("𠮷祥水务")), State.APPROVED)
+def test_a_missing_glyph_stops_the_issue_with_a_message_and_spends_no_number(
+    lab, as_user, monkeypatch
+):
+    with monkeypatch.context() as patch:
+        # Release 1.0.0 let such a job be signed.
+        patch.setattr("lims.jobs.workflow.check_glyphs", lambda *_: None)
+        stuck = lab.job(lab.instrument(client=lab.client("𠮷祥水务")), State.APPROVED)
     sound = lab.job(until=State.APPROVED)
     run_due_work()
     assert issue.latest(job_id=stuck.pk).state == Work.State.FAILED
