@@ -1,6 +1,6 @@
 """Takes each random step in the product's services and in the model, and compares the two."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from unittest.mock import patch
 
 from django.db import transaction
@@ -175,7 +175,7 @@ class Laboratory(RuleBasedStateMachine):
 
         def issue():
             full = patch.object(issuing, "store", side_effect=OSError)
-            with suppress(OSError), full if storage_fails else suppress():
+            with suppress(OSError), full if storage_fails else nullcontext():
                 issuing.issue_certificate(self.ids[work])
 
         if attempt("an issue", self.model.is_sound(work), issue):
@@ -225,6 +225,9 @@ class Laboratory(RuleBasedStateMachine):
         for decision in made:
             self.decide(*decision)
             self.the_rig_is_fit_on_the_models_days()
+        # The worker tries again by itself, here with the storage still failing.
+        if work := self.pick(0, lambda work: work.is_approved and work.number):
+            self.finish(work, storage_fails=True)
 
     def decide(self, status, on, second):
         model, asked = self.model, (self.users["calibrator"], self.world.rig, status, day(on), WHY)
