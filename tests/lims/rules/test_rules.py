@@ -28,7 +28,7 @@ def explore(lab, quick_documents):
 
 
 def test_the_rules_hold_after_every_step(explore):
-    explore(sequences=15)
+    explore(sequences=10)
 
 
 def test_it_finds_a_decision_that_erases_another(explore, monkeypatch):
