@@ -1,0 +1,1 @@
+"""The laboratory information system: a Django project, with one app for each subject."""

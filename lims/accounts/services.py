@@ -10,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import Authorisation, User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, Role, may, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
-from lims.core.saving import check_entry, current, save_entry
+from lims.core.saving import check_entry, current
 
 AUTHORISED = Action("user.authorised", _("Authorised"))
 AUTHORISATION_REVOKED = Action("user.authorisation_revoked", _("Authorisation revoked"))

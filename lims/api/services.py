@@ -10,11 +10,12 @@ from lims.accounts.models import User
 from lims.accounts.services import save_account
 from lims.api.models import Token
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.hashing import sha256
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 
 REVOKED = Action("token.revoked", _("Token revoked"))
 

@@ -1,0 +1,1 @@
+"""What an assessor asks for: the audit log's pages, evidence and the integrity check."""

@@ -2,7 +2,7 @@
 
 import json
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 from django.db.models import Model
@@ -10,28 +10,25 @@ from django.forms.models import model_to_dict
 from django.template.loader import render_to_string
 from django.utils import timezone
 
+from calibration.analysis.budgets import budgets_by_path
 from calibration.tables.export import write_csv
 from lims.audit.log import history_of
+from lims.budgets.tasks import calculated_again, latest_run
 from lims.core.files import plain_name
 from lims.core.hashing import sha256
 from lims.issued.models import Certificate
 from lims.jobs.models import Attachment, ReadingChange
-from lims.standards.models import Traceability
+from lims.traceability import exports
+from lims.traceability.chain import entries_behind
+from lims.traceability.models import CheckResult
 
 Files = Iterable[tuple[str, bytes]]
-_SOURCES: list[Callable[[Certificate], Files]] = []
-
-
-def supplies_evidence(source: Callable[[Certificate], Files]) -> Callable[[Certificate], Files]:
-    """Register a function, in an app's `receivers` module, that yields (file name, content)."""
-    _SOURCES.append(source)
-    return source
 
 
 def write_evidence(certificate: Certificate, file: IO[bytes]) -> None:
     sums = []
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for source in (_documents, _signatures, _readings, _standards, _audit, *_SOURCES):
+        for source in _SOURCES:
             for name, content in source(certificate):
                 archive.writestr(name, content)
                 sums.append(f"{sha256(content)}  {name}\n")
@@ -98,19 +95,6 @@ def _readings(certificate: Certificate) -> Files:
         yield f"attachments/{each.pk}-{each.file.name}", each.file.read()
 
 
-def entries_behind(certificate: Certificate) -> list[Traceability]:
-    """The certificates of its standards, and of theirs where this laboratory issued them."""
-    found: dict[int, Traceability] = {}
-    jobs = [certificate.job_id]
-    while jobs:
-        entries = Traceability.objects.filter(uses__job__in=jobs).exclude(pk__in=found)
-        fresh = entries.select_related("standard", "scan").in_bulk()
-        found |= fresh
-        own = Certificate.objects.filter(traceability_entry__in=fresh)
-        jobs = list(own.values_list("job", flat=True))
-    return list(found.values())
-
-
 def _standards(certificate: Certificate) -> Files:
     listed = []
     for entry in entries_behind(certificate):
@@ -145,3 +129,29 @@ def _audit(certificate: Certificate) -> Files:
 
     listed = entries([certificate, *certificate.job.lineage()])
     yield "audit.json", as_json(sorted(listed, key=lambda entry: entry["sequence"]))
+
+
+def _checks_and_reviews(certificate: Certificate) -> Files:
+    """Every check of every standard in its chain: the later ones vouch for it too."""
+    standards = {entry.standard_id for entry in entries_behind(certificate)}
+    results = CheckResult.objects.filter(plan__standard__in=standards)
+    if results.exists():
+        yield "intermediate-checks.csv", b"".join(write_csv(exports.check_rows(results)))
+    cases = certificate.review_cases.order_by("pk")
+    if cases.exists():
+        yield "impact-reviews.csv", b"".join(write_csv(exports.case_rows(cases)))
+
+
+def _budgets(certificate: Certificate) -> Files:
+    from calibration.analysis.budget_workbook import budget_workbook  # openpyxl is slow to import.
+
+    content = certificate.snapshot.content
+    calculation = calculated_again(content)
+    models = budgets_by_path(calculation) if calculation else None
+    yield "budgets.xlsx", budget_workbook(content.result, models, certificate.number)
+    run = latest_run(certificate.job, content)
+    if run and run.outcome:
+        yield "monte-carlo.json", as_json(run.outcome)
+
+
+_SOURCES = (_documents, _signatures, _readings, _standards, _audit, _checks_and_reviews, _budgets)

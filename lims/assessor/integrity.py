@@ -15,12 +15,12 @@ from lims.assessor import replay, signed
 from lims.assessor.problems import details_of, entries_of
 from lims.assessor.tallies import tallies
 from lims.audit.models import AuditEntry
+from lims.core.locking import snapshot
 from lims.core.models import StoredFile
 from lims.core.triggers import missing_triggers
 from lims.issued import numbering
 from lims.issued.models import VoidNumber
 from lims.jobs.models import Job
-from lims.operations.backups.rows import snapshot
 from lims.traceability.models import Review
 from lims.traceability.reach import certificates_reached
 

@@ -16,14 +16,14 @@ from lims.api.models import Token
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.log import Action
 from lims.audit.models import AuditEntry
+from lims.audit.services import CREATED
 from lims.clients.models import Client
-from lims.core.merging import MERGED, UNDONE
 from lims.core.models import StoredFile
-from lims.core.saving import CREATED
 from lims.instruments.models import Instrument
 from lims.issued.issuing import ISSUED
 from lims.jobs.models import Job
 from lims.laboratory.models import Laboratory
+from lims.merges.services import MERGED, UNDONE
 from lims.scope.models import ScopeLine
 from lims.standards.models import Standard, Traceability
 from lims.traceability.models import CheckPlan, Review

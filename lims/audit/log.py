@@ -12,7 +12,7 @@ from lims.core.hashing import canonical_json
 from lims.core.locking import writing
 
 if TYPE_CHECKING:
-    from lims.accounts.models import User
+    from lims.core.access import User
 
 ACTION_LABELS: dict[str, Message] = {}
 # Given a subject, an action and the fields that changed: further values for the entry to hold.

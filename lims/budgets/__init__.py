@@ -1,0 +1,1 @@
+"""A result's uncertainty budget, its Monte Carlo check, and the laboratory's own components."""

@@ -16,7 +16,7 @@ from calibration.core.record_json import LARGEST_RECORD_BYTES, read_record
 from calibration.core.text import Text
 from calibration.core.validation import quote
 from calibration.registry import get_procedure
-from lims.operations.console import console_language
+from lims.console import console_language
 
 if TYPE_CHECKING:
     from certificates.assets import Assets

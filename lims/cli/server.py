@@ -8,8 +8,8 @@ import sys
 from typing import NoReturn
 
 from calibration.core.text import Text
+from lims.console import console_language
 from lims.data_dir import data_dir, default_data_dir
-from lims.operations.console import console_language
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 _THREADS = 8
@@ -123,8 +123,8 @@ def _set_up_django() -> None:
 def _migrate() -> None:
     from django.db import Error as DatabaseError
 
+    from lims.logs import redact
     from lims.operations.backups import schema
-    from lims.operations.logs import redact
 
     try:
         if schema.applied_migrations() - schema.known_migrations():

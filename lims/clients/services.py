@@ -4,11 +4,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
+from lims.audit.services import save_entry
 from lims.clients.models import Client, Contact
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 
 
 def save_client(actor: User, client: Client, values: Mapping[str, Any]) -> Client:

@@ -15,7 +15,7 @@ from lims.clients.models import Client, Contact
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, picker_options
 from lims.core.lists import Button, Column, Filter, Listing, own_page
-from lims.core.merge_pages import lead_to_survivor, merge_page, undoing_page
+from lims.merges.pages import lead_to_survivor, merge_page, undoing_page
 
 _COMPARED = ("name", "name_en", "address", "external_id", "wants_reminders", "notes")
 

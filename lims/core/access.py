@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.errors import NotPermitted
 
 if TYPE_CHECKING:
-    from lims.accounts.models import User
+    # django-stubs' name for whichever model AUTH_USER_MODEL says.
+    from django.contrib.auth.models import _User as User
 
 View = TypeVar("View", bound=Callable[..., Any])
 

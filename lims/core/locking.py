@@ -1,4 +1,4 @@
-"""The laboratory's one write lock."""
+"""The laboratory's one write lock, and reading without it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -26,3 +26,21 @@ def take_write_lock() -> None:
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_WRITE_LOCK])
+
+
+@contextmanager
+def snapshot() -> Iterator[None]:
+    """Every query sees the same moment, and no writer waits."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+            yield
+        return
+    # `atomic` would begin IMMEDIATE, which takes the write lock.
+    with connection.cursor() as cursor:
+        cursor.execute("BEGIN DEFERRED")
+        try:
+            yield
+        finally:
+            cursor.execute("ROLLBACK")

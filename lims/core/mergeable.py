@@ -10,7 +10,7 @@ from lims.core.models import Registered
 class Mergeable(Registered):
     """An entry that may prove to be a duplicate. Its row stays, retired, and names the survivor.
 
-    The survivor is never itself merged: see lims.core.merging.
+    The survivor is never itself merged: see lims.merges.services.
     """
 
     is_retired: Any

@@ -26,7 +26,7 @@ from lims.core.errors import Message
 from lims.core.hashing import canonical_json
 from lims.core.locking import writing
 from lims.core.models import RateWindow, Work
-from lims.operations.logs import redact
+from lims.logs import redact
 
 logger = logging.getLogger(__name__)
 

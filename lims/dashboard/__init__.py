@@ -1,0 +1,1 @@
+"""The first page, with what waits for each person, and the search."""

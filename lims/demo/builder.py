@@ -15,11 +15,11 @@ from calibration.entry.drafts import STANDARD, to_draft
 from calibration.registry import KEYS, get_procedure
 from lims.accounts.models import User
 from lims.accounts.services import grant_authorisations, save_account
+from lims.audit.services import save_entry
 from lims.clients.models import Client, Contact
 from lims.clients.services import save_client, save_contact
 from lims.core.access import SIGNING_ROLES, STAFF_ROLES, Role
 from lims.core.errors import Refusal
-from lims.core.saving import save_entry
 from lims.demo.standards import standard_for
 from lims.instruments.models import Instrument
 from lims.instruments.services import save_instrument

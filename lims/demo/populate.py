@@ -1,14 +1,11 @@
-"""The demonstration's story. An app adds its own part with `populate(lab)` in a `demo` module."""
+"""The demonstration's story. The apps above the jobs each have their part in `parts`."""
 
 import datetime
 import io
-from importlib import import_module
 
 import pylopdf_fonts_zh_cn
 from dateutil.relativedelta import relativedelta
-from django.apps import apps
 from django.utils import timezone
-from django.utils.module_loading import module_has_submodule
 from PIL import Image, ImageDraw, ImageFont
 
 from calibration.core.paths import matching, set_at, value_at
@@ -20,6 +17,7 @@ from lims.core.locking import writing
 from lims.core.models import StoredFile, Work
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD, DemoLab
+from lims.demo.parts import api, budgets, orders, portal, recalls, scope, traceability
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
@@ -59,9 +57,8 @@ def populate() -> None:
         _four_years_of_one_meter(lab, clients[0])
         _a_job_of_each_procedure(lab, clients)
         _unfinished_business(lab, clients[1])
-        for app in apps.get_app_configs():
-            if app.name.startswith("lims.") and module_has_submodule(app.module, "demo"):
-                import_module(f"{app.name}.demo").populate(lab)
+        for part in (budgets, scope, orders, traceability, recalls, portal, api):
+            part.populate(lab)
         run_due_work()
         # Put off, or the worker would leave no approved job to look at.
         approved = lab.job(lab.instrument(client=clients[0]), State.APPROVED)

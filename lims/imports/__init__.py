@@ -1,0 +1,1 @@
+"""Readings and registers from files, with a preview before anything is saved."""

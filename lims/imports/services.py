@@ -15,12 +15,13 @@ from calibration.tables.places import Report
 from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.files import store
 from lims.core.language import local
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.imports.models import RegisterImport, Rig, Upload
 from lims.imports.options import Options
 from lims.imports.preview import (

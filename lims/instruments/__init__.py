@@ -1,0 +1,1 @@
+"""The register of clients' instruments, with their owners and due dates."""

@@ -7,12 +7,13 @@ from django.dispatch import receiver
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
+from lims.audit.services import save_entry
 from lims.clients.models import Client
 from lims.core import events
-from lims.core.merging import Merge, plan_merge, plan_undoing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.instruments.services import note_former_owner, twin_at
+from lims.merges.services import Merge, plan_merge, plan_undoing
 
 
 @receiver(events.merge_planned, sender=Client)

@@ -9,13 +9,14 @@ from calibration.core.procedure import Draft, Procedure
 from calibration.entry.drafts import kept_fields
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.clients.models import Client
 from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, require_reason
 from lims.core.events import owner_changed
 from lims.core.locking import writing
-from lims.core.saving import current, refresh_dependants, save_entry
+from lims.core.saving import current, refresh_dependants
 from lims.instruments.models import IDENTITY, FormerOwner, Instrument, SetupChange
 
 TRANSFERRED = Action("instrument.transferred", _("Transferred to"))

@@ -15,11 +15,11 @@ from calibration.registry import get_procedure
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, picker_options
 from lims.core.lists import Button, Column, Filter, Listing, own_page
-from lims.core.merge_pages import lead_to_survivor, merge_page, undoing_page
 from lims.core.procedures import entered_value, procedure_choices
 from lims.instruments import services
 from lims.instruments.forms import InstrumentForm, OwnerForm
 from lims.instruments.models import IDENTITY, Instrument, SetupChange
+from lims.merges.pages import lead_to_survivor, merge_page, undoing_page
 
 _COMPARED = ("client", "procedure", *IDENTITY, "location", "interval_months", "external_id")
 

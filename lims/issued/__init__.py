@@ -1,0 +1,1 @@
+"""Issued certificates: numbers, documents, withdrawal and public verification."""

@@ -4,8 +4,9 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.events import certificate_revoked
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.instruments.services import keep_setup
 from lims.issued.models import Certificate, Revocation, Status

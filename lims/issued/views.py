@@ -11,12 +11,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRefresh
 
+from lims.audit.services import retry_work
 from lims.core.access import Permission, Request, allow
 from lims.core.files import download
 from lims.core.forms import ReasonForm, bind, form_page, reason_page
 from lims.core.lists import Column, Filter, Listing, own_page
 from lims.core.models import Work
-from lims.core.services import retry_work
 from lims.issued import numbering, services
 from lims.issued.forms import SkipNumbersForm
 from lims.issued.models import Certificate, CertificateQuerySet, Status, VoidNumber

@@ -1,0 +1,1 @@
+"""One calibration, from its readings through its three signatures."""

@@ -2,16 +2,17 @@
 
 import datetime
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.entry.drafts import STANDARD
 from certificates.snapshot import Correction
+from lims.accounts.hands import hands_of
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.audit.models import AuditEntry
-from lims.core.saving import CHANGED, CREATED
+from lims.audit.services import CHANGED, CREATED
 from lims.jobs.models import Job, ReadingChange
 from lims.standards.models import Standard
 
@@ -94,11 +95,3 @@ def worked_on_by(user: User, jobs: QuerySet[Job]) -> set[int]:
 def _about(job_ids: list[int]) -> QuerySet[AuditEntry]:
     subject = Job._meta.label_lower
     return AuditEntry.objects.filter(subject_type=subject, subject_id__in=list(map(str, job_ids)))
-
-
-def hands_of(user: User) -> list[int]:
-    """A person's account, and those of their tokens. Whoever made a token has seen its secret."""
-    created = AuditEntry.objects.filter(subject_type="api.token", action=CREATED.name, actor=user)
-    made = [int(pk) for pk in created.values_list("subject_id", flat=True)]
-    tokens = User.objects.filter(Q(api_token__in=made) | Q(api_token__holder=user))
-    return [user.pk, *tokens.values_list("pk", flat=True)]

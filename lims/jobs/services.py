@@ -10,6 +10,7 @@ from calibration.entry.drafts import new_draft
 from calibration.registry import current_procedures
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import CHANGED, save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.events import job_state_changed
@@ -17,7 +18,7 @@ from lims.core.files import store
 from lims.core.hashing import sha256
 from lims.core.locking import writing
 from lims.core.models import Counter
-from lims.core.saving import CHANGED, check_entry, current, save_entry
+from lims.core.saving import check_entry, current
 from lims.instruments.models import Instrument
 from lims.jobs.evaluation import current_evaluation
 from lims.jobs.history import CIRCUMSTANCES, CIRCUMSTANCES_CORRECTED, CONFIRMED

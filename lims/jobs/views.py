@@ -15,6 +15,7 @@ from django_htmx.http import HttpResponseClientRefresh
 
 from certificates.errors import DocumentError
 from certificates.snapshot import Snapshot
+from lims.audit.services import retry_work
 from lims.core.access import Permission, Request, allow
 from lims.core.errors import Refusal
 from lims.core.files import JPEG, PDF, PNG, content_type_of, download, read_upload, send_bytes
@@ -23,7 +24,6 @@ from lims.core.language import local
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.models import Work
 from lims.core.procedures import entered_value, procedure_choices
-from lims.core.services import retry_work
 from lims.jobs import forms, services
 from lims.jobs.evaluation import current_evaluation
 from lims.jobs.history import readable

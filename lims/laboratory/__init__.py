@@ -1,0 +1,1 @@
+"""The laboratory's own particulars, and the first run."""

@@ -13,12 +13,12 @@ from certificates.seal import SealKey, generate_self_signed
 from lims.accounts.models import User
 from lims.accounts.services import save_account
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, Role, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.files import store
 from lims.core.language import local
 from lims.core.locking import writing
-from lims.core.saving import save_entry
 from lims.laboratory.models import Laboratory, the_laboratory
 
 FONT_ADDED = Action("laboratory.font_added", _("Font added"))

@@ -1,0 +1,1 @@
+"""Backup, restore, storage and the page of background work."""

@@ -2,7 +2,7 @@
 
 import os
 
-from lims.operations.logs import configuration
+from lims.logs import configuration
 
 bind = "0.0.0.0:8000"
 workers = int(os.environ.get("FLOWLIMS_WEB_PROCESSES") or 2)

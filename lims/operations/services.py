@@ -1,8 +1,8 @@
 from lims.accounts.models import User
+from lims.audit.services import retry_work
 from lims.core.access import Permission, require
 from lims.core.locking import writing
 from lims.core.models import Work
-from lims.core.services import retry_work
 
 # Everyone else waits for the lock meanwhile.
 MOST_RETRIED_AT_ONCE = 200

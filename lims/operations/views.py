@@ -8,10 +8,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from lims.audit.services import retry_work
 from lims.core.access import Permission, Request, allow
 from lims.core.errors import Refusal
 from lims.core.models import Work
-from lims.core.services import retry_work
 from lims.operations import backlog, services
 
 SHOWN = 100

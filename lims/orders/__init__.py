@@ -1,0 +1,1 @@
+"""The counter: receiving instruments, labelling them and handing them back."""

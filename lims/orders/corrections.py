@@ -7,12 +7,13 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.clients.models import Client
 from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Message, require_reason
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.instruments.services import change_owner
 from lims.jobs.models import Job, State

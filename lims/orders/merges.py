@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 from calibration.entry.drafts import kept_fields
 from lims.accounts.models import User
 from lims.core import events
-from lims.core.merging import MOVED, Merge
 from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.issued.consequences import refresh_due_date
 from lims.issued.models import Certificate
 from lims.jobs.models import Job, State
+from lims.merges.services import MOVED, Merge
 
 
 @receiver(events.merge_planned)

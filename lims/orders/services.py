@@ -11,13 +11,14 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.clients.models import Client
 from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.jobs.models import OPEN_STATES, Job, State
 from lims.jobs.services import open_job, update_job

@@ -15,10 +15,10 @@ from lims.clients.models import Contact
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page
 from lims.core.views import message_page
+from lims.mail.delivery import mail_goes_to_files
 from lims.portal import invitations
 from lims.portal.forms import PasswordForm
 from lims.portal.models import INVITATION_DAYS
-from lims.recalls.delivery import mail_goes_to_files
 
 
 @allow(Permission.EDIT)

@@ -14,17 +14,20 @@ from django.utils.translation import gettext_lazy as _
 from lims.accounts.models import User
 from lims.accounts.services import PASSWORD_SET, save_account
 from lims.audit.log import Action
+from lims.audit.services import save_entry
+from lims.clients.access import has_access, is_own_account
 from lims.clients.models import Contact
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.hashing import sha256
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
+from lims.mail.delivery import before_sending
+from lims.mail.models import reference_to
+from lims.mail.outbox import queue
 from lims.portal.models import Invitation
-from lims.portal.scope import has_access, is_own_account
-from lims.recalls.delivery import before_sending
-from lims.recalls.mail import mail_to, queue
-from lims.recalls.models import Mail, reference_to
+from lims.recalls.mail import mail_to
+from lims.recalls.models import Mail
 
 INVITED = Action("client.contact_invited", _("Invited to the portal"))
 ACCEPTED = Action("client.invitation_accepted", _("Invitation accepted"))

@@ -5,17 +5,17 @@ from django.dispatch import receiver
 from django.utils.translation import gettext
 
 from lims.accounts.models import User
+from lims.audit.services import save_entry
+from lims.clients.access import has_access
 from lims.clients.models import Client, Contact
 from lims.core import events
-from lims.core.merging import Merge
-from lims.core.saving import save_entry
 from lims.issued.models import Certificate, Revocation, Status
 from lims.jobs.models import Job
+from lims.merges.services import Merge
 from lims.orders.entitlement import misdirected_jobs
 from lims.portal.invitations import revoke_access
 from lims.portal.models import Invitation, RecalibrationRequest, RequestState
 from lims.portal.naming import instrument_on
-from lims.portal.scope import has_access
 from lims.recalls.mail import recipients_of, send_to_contact
 
 

@@ -6,8 +6,8 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
+from lims.clients.access import has_access
 from lims.clients.models import Client, Contact
-from lims.core.access import Permission, may
 from lims.core.errors import NotPermitted
 from lims.instruments.models import Instrument
 from lims.issued.models import CertificateQuerySet
@@ -52,14 +52,3 @@ def scope_of(user: User) -> Scope:
     if contact is None or not has_access(contact):
         raise NotPermitted(_("This account has no access to the portal. Ask the laboratory."))
     return Scope(contact)
-
-
-def has_access(contact: Contact) -> bool:
-    """Staff who type another address over a contact may mean another person, so that ends it."""
-    return contact.is_active and is_own_account(contact) and may(contact.user, Permission.PORTAL)
-
-
-def is_own_account(contact: Contact) -> bool:
-    user = contact.user
-    is_customer = user is not None and user.kind == User.Kind.CUSTOMER
-    return bool(user and is_customer and user.email.lower() == contact.email.lower())

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
-from lims.core.saving import save_entry
 from lims.instruments.models import Instrument
 from lims.orders.services import MOST_INSTRUMENTS
 from lims.portal.invitations import accept_invitation, invite_contact, revoke_access

@@ -1,0 +1,1 @@
+"""Mail to clients, and reminders of what falls due."""

@@ -10,10 +10,11 @@ from django.db.models import F, Q, QuerySet
 from lims.clients.models import Client
 from lims.core.events import recall_due
 from lims.core.locking import writing
+from lims.mail.delivery import deliver
+from lims.mail.models import MailState
+from lims.mail.outbox import send_mail_later
 from lims.recalls import digests, due
-from lims.recalls.delivery import deliver
-from lims.recalls.mail import send_mail_later
-from lims.recalls.models import Mail, MailState, Reminder, Schedule, StandardWarning
+from lims.recalls.models import Mail, Reminder, Schedule, StandardWarning
 
 STANDARDS_TEMPLATE = "recalls/mail/standards.txt"
 BATCH = 100

@@ -9,14 +9,16 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from lims.clients.access import has_access
 from lims.clients.models import Client, Contact
 from lims.core.locking import writing
 from lims.core.saving import current
-from lims.portal.scope import has_access
+from lims.mail.delivery import before_sending
+from lims.mail.models import GONE
+from lims.mail.outbox import queue, write
 from lims.recalls import due
-from lims.recalls.delivery import before_sending
-from lims.recalls.mail import mail_to, queue, recipients_of, write
-from lims.recalls.models import GONE, Digest, Mail, Reminder, Schedule
+from lims.recalls.mail import mail_to, recipients_of
+from lims.recalls.models import Digest, Mail, Reminder, Schedule
 
 TEMPLATE = "recalls/mail/digest.txt"
 MOST_LISTED = 200

@@ -9,9 +9,10 @@ from lims.accounts.models import User
 from lims.clients.models import Client
 from lims.core.access import Permission, may
 from lims.instruments.models import Instrument
+from lims.mail.models import MailState
 from lims.orders.services import jobs_in_hand
 from lims.recalls.mail import reachable_contacts
-from lims.recalls.models import Mail, MailState, Reminder, Schedule, StandardWarning
+from lims.recalls.models import Mail, Reminder, Schedule, StandardWarning
 from lims.standards.models import Standard, Status
 
 

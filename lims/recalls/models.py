@@ -1,15 +1,15 @@
 from collections.abc import Iterable
+from typing import Any
 
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from lims.clients.models import Client, Contact
-from lims.core.models import Searchable
 from lims.instruments.models import Instrument
+from lims.mail.models import BaseMail
 from lims.standards.models import Standard
 
 # The lead time of the overdue notice: it goes on the day after the due date.
@@ -60,87 +60,37 @@ class Digest(models.Model):
         return str(self.client)
 
 
-class MailState(models.TextChoices):
-    WAITING = "waiting", pgettext_lazy("mail", "Waiting to be sent")
-    RETRYING = "retrying", pgettext_lazy("mail", "Being retried")
-    SENT = "sent", pgettext_lazy("mail", "Sent")
-    FILED = "filed", pgettext_lazy("mail", "Saved as a file")
-    FAILED = "failed", pgettext_lazy("mail", "Not delivered")
-    REFUSED = "refused", pgettext_lazy("mail", "Refused by the server")
-    CANCELLED = "cancelled", pgettext_lazy("mail", "No longer needed")
-    GIVEN_UP = "given_up", pgettext_lazy("mail", "Given up")
+class Mail(BaseMail):
+    """The outbox's row, with the client whom it concerns, if any."""
 
-
-GONE = (MailState.SENT, MailState.FILED)
-TROUBLED = (MailState.RETRYING, MailState.FAILED, MailState.REFUSED)
-UNSENT = (MailState.WAITING, *TROUBLED)
-MAIL_TONES: dict[str, str] = {
-    MailState.WAITING: "info",
-    MailState.RETRYING: "warning",
-    MailState.SENT: "success",
-    MailState.FILED: "warning",
-    MailState.FAILED: "danger",
-    MailState.REFUSED: "danger",
-    MailState.CANCELLED: "secondary",
-    MailState.GIVEN_UP: "secondary",
-}
-
-
-def reference_to(row: models.Model) -> str:
-    return f"{row._meta.label_lower} {row.pk}"
-
-
-class MailQuerySet(models.QuerySet["Mail"]):
-    def about(self, row: models.Model) -> "MailQuerySet":
-        return self.filter(reference=reference_to(row))
-
-
-class Mail(Searchable):
-    """One e-mail to one address, so that one refusal holds up nobody else."""
-
-    template = models.CharField(max_length=100)
-    reference = models.CharField(max_length=80, blank=True, db_index=True)
     client = models.ForeignKey(Client, models.PROTECT, null=True, blank=True, related_name="+")
     # A mail to a contact goes to their address as it is when the mail leaves.
     contact = models.ForeignKey(Contact, models.PROTECT, null=True, blank=True, related_name="+")
     digest = models.ForeignKey(Digest, models.PROTECT, null=True, blank=True, related_name="mails")
-    address = models.EmailField()
-    language = models.CharField(max_length=10)
-    subject = models.CharField(max_length=200)
-    body = models.TextField(blank=True)
-    headers = models.JSONField(default=dict, blank=True)
-    # It holds a key to an account: no page shows its body, which is erased once it has gone.
-    is_confidential = models.BooleanField(default=False)
-    message_id = models.CharField(max_length=300)
-    state = models.CharField(max_length=10, choices=MailState, default=MailState.WAITING)
-    error = models.TextField(blank=True)
-    created_at = models.DateTimeField(default=timezone.now)
-    sent_at = models.DateTimeField(null=True, blank=True)
-    timed_out_at = models.DateTimeField(null=True, blank=True, db_index=True)
-
-    objects = MailQuerySet.as_manager()
 
     class Meta:
         verbose_name = pgettext_lazy("message", "E-mail")
         indexes = [models.Index(fields=["state", "id"])]
-
-    def __str__(self) -> str:
-        return self.subject
 
     def get_absolute_url(self) -> str:
         return reverse("recalls:mail", args=[self.pk])
 
     def search_words(self) -> Iterable[str]:
         names = (self.client.name, self.client.name_en) if self.client else ()
-        return self.address, self.subject, *names
+        return *super().search_words(), *names
 
-    @property
-    def tone(self) -> str:
-        return MAIL_TONES[self.state]
+    def recipient_context(self) -> dict[str, Any]:
+        return {"client": self.client, "contact": self.contact}
 
-    @property
-    def is_troubled(self) -> bool:
-        return self.state in TROUBLED
+    def follow_recipient(self) -> bool:
+        if contact := self.contact:
+            if not (contact.is_active and contact.email):
+                return False
+            # An undone merge has taken the contact back to another client.
+            if self.client_id not in (None, contact.client_id):
+                return False
+            self.address = contact.email
+        return True
 
 
 class Reminder(models.Model):

@@ -10,17 +10,9 @@ from django.utils.translation import ngettext
 
 from lims.core.errors import Message
 from lims.instruments.models import Instrument
+from lims.mail.models import GONE, MAIL_TONES, TROUBLED, MailState
 from lims.recalls import due
-from lims.recalls.models import (
-    GONE,
-    MAIL_TONES,
-    OVERDUE,
-    TROUBLED,
-    Mail,
-    MailState,
-    Schedule,
-    the_schedule,
-)
+from lims.recalls.models import OVERDUE, Mail, Schedule, the_schedule
 
 _MOST_COUNTED = 100
 _MOST_NAMED = 5

@@ -4,9 +4,9 @@ from django.db.models import F
 from django.dispatch import receiver
 
 from lims.core import events
-from lims.core.merging import Merge
 from lims.core.saving import current
 from lims.instruments.models import Instrument
+from lims.merges.services import Merge
 
 
 @receiver(events.owner_changed)

@@ -6,21 +6,17 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.clients.models import Contact
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
-from lims.core.models import Work
-from lims.core.saving import current, save_entry
-from lims.recalls.delivery import deliver, finish
-from lims.recalls.mail import send_mail_later
-from lims.recalls.models import Mail, MailState, Schedule, the_schedule
+from lims.core.saving import current
+from lims.recalls.models import Schedule, the_schedule
 from lims.recalls.tasks import remind
 
 OPTED_OUT = Action("client.opted_out", _("Reminders stopped by the client"))
 OPTED_IN = Action("client.opted_in", _("Reminders resumed by the client"))
-MAIL_RETRIED = Action("mail.retried", _("Retried"))
-MAIL_GIVEN_UP = Action("mail.given_up", _("Sending given up"))
 
 MOST_LEAD_TIMES = 6
 LONGEST_LEAD_DAYS = 365
@@ -55,35 +51,3 @@ def remind_now(actor: User) -> None:
     if not the_schedule().is_on:
         raise Refusal(_("Reminders are switched off in the settings."))
     remind.enqueue(day=timezone.localdate().isoformat())
-
-
-def send_test_mail(actor: User, address: str) -> Mail:
-    require(actor, Permission.ADMINISTER)
-    return send_mail_later(address, "recalls/mail/test.txt", {})
-
-
-def retry_mail(actor: User, mail: Mail) -> None:
-    require(actor, Permission.EDIT)
-    with writing():
-        mail = _troubled(mail)
-        mail.state = MailState.WAITING
-        mail.save()
-        MAIL_RETRIED.record(actor, mail)
-        deliver.enqueue(mail_id=mail.pk)
-
-
-def give_up_mail(actor: User, mail: Mail) -> None:
-    require(actor, Permission.EDIT)
-    with writing():
-        mail = _troubled(mail)
-        finish(mail, MailState.GIVEN_UP)
-        MAIL_GIVEN_UP.record(actor, mail)
-        # Work with nothing left to do ends as done, which takes its failure off the backlog.
-        deliver.enqueue(mail_id=mail.pk)
-
-
-def _troubled(mail: Mail) -> Mail:
-    mail, work = current(mail), deliver.latest(mail_id=mail.pk)
-    if not mail.is_troubled or (work and work.state == Work.State.RUNNING):
-        raise Refusal(_("This e-mail has gone, is on its way, or is no longer needed."))
-    return mail

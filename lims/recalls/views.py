@@ -17,11 +17,13 @@ from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.views import message_page
-from lims.operations.logs import HIDDEN
+from lims.logs import HIDDEN
+from lims.mail.delivery import mail_goes_to_files
+from lims.mail.models import TROUBLED, MailState
+from lims.mail.services import give_up_mail, retry_mail, send_test_mail
 from lims.recalls import digests, due, overview, services
-from lims.recalls.delivery import mail_goes_to_files
 from lims.recalls.forms import AddressForm, ScheduleForm
-from lims.recalls.models import TROUBLED, Mail, MailState, the_schedule
+from lims.recalls.models import Mail, the_schedule
 from lims.recalls.tasks import FROM_HOUR
 
 
@@ -111,7 +113,7 @@ def mail_detail(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     mail = get_object_or_404(Mail, pk=pk)
-    services.retry_mail(request.user, mail)
+    retry_mail(request.user, mail)
     return redirect(mail)
 
 
@@ -119,7 +121,7 @@ def retry(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def give_up(request: Request, pk: int) -> HttpResponse:
     mail = get_object_or_404(Mail, pk=pk)
-    services.give_up_mail(request.user, mail)
+    give_up_mail(request.user, mail)
     return redirect(mail)
 
 
@@ -148,7 +150,7 @@ def try_mail(request: Request) -> HttpResponse:
     return form_page(
         request,
         bind(request, AddressForm, initial={"address": request.user.email}),
-        lambda values: services.send_test_mail(request.user, values["address"]),
+        lambda values: send_test_mail(request.user, values["address"]),
         title=_("Send a test e-mail"),
         submit=_("Send"),
         back=reverse("recalls:mails"),

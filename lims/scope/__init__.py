@@ -1,0 +1,1 @@
+"""The accredited scope and its CMCs."""

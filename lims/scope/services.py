@@ -6,10 +6,11 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Refusal, require_reason
 from lims.core.locking import writing
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.jobs.models import Job
 from lims.scope.models import ScopeLine, ScopeLineQuerySet
 

@@ -1,0 +1,1 @@
+"""Logging in: passwords, second factors, lock-outs and idle sessions."""

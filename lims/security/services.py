@@ -13,7 +13,7 @@ from lims.core.access import Permission, require
 from lims.core.errors import Refusal
 from lims.core.locking import writing
 from lims.core.ratelimit import seconds_to_wait
-from lims.recalls.mail import send_mail_later
+from lims.mail.outbox import send_mail_later
 from lims.security.identity import check_code, needs_code
 from lims.security.lockout import attempts_of
 

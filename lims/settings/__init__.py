@@ -1,3 +1,5 @@
+"""Django's settings, read from the environment."""
+
 # ruff: noqa: F403
 from lims.settings.api import *
 from lims.settings.environment import *

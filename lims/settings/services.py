@@ -3,7 +3,7 @@
 import logging
 import warnings
 
-from lims.operations import logs
+from lims import logs
 from lims.settings.environment import DATA_DIR, env
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -87,6 +87,7 @@ if MAIL_IS_CONFIGURED:
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
+MAIL_MODEL = "recalls.Mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FLOWLIMS_MAIL_FROM", "flowlims@localhost")
 

@@ -7,6 +7,8 @@ INSTALLED_APPS = [
     "lims.audit",
     "lims.accounts",
     "lims.laboratory",
+    "lims.merges",
+    "lims.mail",
     "lims.clients",
     "lims.instruments",
     "lims.standards",

@@ -1,0 +1,1 @@
+"""The register of measurement standards, with their certificates and status."""

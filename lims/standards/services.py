@@ -11,13 +11,14 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from lims.accounts.hands import hands_of
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, may, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
-from lims.core.saving import check_entry, current, save_entry
-from lims.jobs.history import hands_of
+from lims.core.saving import check_entry, current
 from lims.standards.models import Answer, Proposal, Standard, Status, StatusChange, Traceability
 from lims.standards.timeline import stops_of
 

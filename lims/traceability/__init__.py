@@ -1,0 +1,1 @@
+"""The chain behind a certificate, intermediate checks and impact reviews."""

@@ -57,6 +57,11 @@ def chain_of(certificate: Certificate) -> list[Link]:
     return links
 
 
+def entries_behind(certificate: Certificate) -> list[Traceability]:
+    """The certificates of its standards, and of theirs where this laboratory issued them."""
+    return list({link.entry.pk: link.entry for link in chain_of(certificate)}.values())
+
+
 def _own(entry: Traceability) -> Certificate | None:
     return getattr(entry, "own_certificate", None)
 

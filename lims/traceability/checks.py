@@ -11,10 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.numbers import read_number
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
-from lims.core.saving import check_entry, current, save_entry
+from lims.core.saving import check_entry, current
 from lims.standards.models import Status, StatusChange
 from lims.standards.services import set_status
 from lims.traceability.models import WARNING_SHARE, CheckPlan, CheckResult, Strike, Zone

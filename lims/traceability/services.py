@@ -9,12 +9,13 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.clients.models import Client
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.issued.models import Certificate
 from lims.issued.models import Status as CertificateStatus
 from lims.recalls.mail import send_to_client

@@ -7,10 +7,10 @@ from django.utils.translation import gettext
 from lims.api.models import Token
 from lims.clients.models import Client
 from lims.core import events
-from lims.core.merging import Merge
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.jobs.models import Job
+from lims.merges.services import Merge
 from lims.webhooks.models import Event, Target
 from lims.webhooks.outbox import publish
 

@@ -6,11 +6,12 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
 from lims.core.models import Work
-from lims.core.saving import current, save_entry
+from lims.core.saving import current
 from lims.webhooks import outbox
 from lims.webhooks.models import Delivery, Target
 from lims.webhooks.transport import new_secret

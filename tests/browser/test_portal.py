@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from lims.jobs.models import State
 from tests.browser.steps import download, pdf_text
-from tests.lims.recalls.smtp import link_in, mail_server
+from tests.lims.mail.smtp import link_in, mail_server
 from tests.lims.recalls.steps import add_contact
 
 pytestmark = pytest.mark.browser

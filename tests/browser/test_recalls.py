@@ -1,7 +1,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.lims.recalls.smtp import link_in, mail_server, text_of
+from tests.lims.mail.smtp import link_in, mail_server, text_of
 from tests.lims.recalls.steps import due_in
 
 pytestmark = pytest.mark.browser

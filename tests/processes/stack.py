@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import redis
 
-from tests.lims.recalls.smtp import MailServer
+from tests.lims.mail.smtp import MailServer
 from tests.processes.compose import REDIS_PASSWORD, SERVICES, command_of
 from tests.processes.installation import Installation, free_port, sharing_the_tests_data
 

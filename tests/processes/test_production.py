@@ -14,7 +14,7 @@ from lims.demo.builder import PASSWORD, DemoLab
 from lims.issued.models import Certificate
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
-from lims.recalls.delivery import deliver
+from lims.mail.delivery import deliver
 from lims.recalls.models import Mail
 from tests.browser.steps import pdf_text
 from tests.processes.compose import REDIS_PASSWORD

@@ -4,32 +4,13 @@ import base64
 import datetime
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import connection
 from django.db.models import Field, JSONField, Max, Model
 from django.utils.duration import duration_iso_string
 
 _PART_BYTES = 4 * 2**20
-
-
-@contextmanager
-def snapshot() -> Iterator[None]:
-    """Every query sees the same moment, and no writer waits."""
-    if connection.vendor == "postgresql":
-        with transaction.atomic(), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
-            yield
-        return
-    # `atomic` would begin IMMEDIATE, which takes the write lock.
-    with connection.cursor() as cursor:
-        cursor.execute("BEGIN DEFERRED")
-        try:
-            yield
-        finally:
-            cursor.execute("ROLLBACK")
 
 
 def stored_fields(model: type[Model]) -> "dict[str, Field[Any, Any]]":

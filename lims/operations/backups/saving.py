@@ -14,6 +14,8 @@ from django.utils.translation import gettext as _
 from calibration.version import VERSION
 from lims.core.errors import Refusal
 from lims.core.hashing import sha256
+from lims.core.installation import require_laboratory
+from lims.core.locking import snapshot
 from lims.operations.backups import archive, rows, schema
 from lims.operations.backups.archive import Member
 from lims.operations.backups.manifest import Manifest, Table
@@ -34,7 +36,7 @@ def back_up(path: Path) -> Outcome:
     if path.exists() and not (path.is_file() and archive.is_backup(path)):
         raise Refusal(_("%(path)s exists and is not a backup. Choose another.") % {"path": path})
     # A nightly job with the wrong settings must not replace a good backup by an empty one.
-    schema.require_laboratory()
+    require_laboratory()
     outcome = Outcome()
     archive.write_archive(path, _members(outcome))
     return outcome
@@ -42,7 +44,7 @@ def back_up(path: Path) -> Outcome:
 
 def _members(outcome: Outcome) -> Iterator[Member]:
     with tempfile.TemporaryFile("w+") as listed:
-        with rows.snapshot():
+        with snapshot():
             manifest, tables = _describe()
             yield Member(archive.MANIFEST, manifest.model_dump_json(indent=1).encode())
             yield from _rows(tables, outcome)

@@ -13,13 +13,12 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Refusal
+from lims.core.installation import is_in_use
 from lims.core.locking import take_write_lock
 from lims.core.triggers import drop_triggers
 from lims.operations.backups.manifest import Migration
 
 Tables = dict[str, type[Model]]
-# Whatever else an installation holds, it made by itself.
-_SIGNS_OF_USE = ("accounts_user", "audit_auditentry", "core_storedfile", "laboratory_laboratory")
 
 
 def known_migrations() -> set[Migration]:
@@ -43,20 +42,6 @@ def _tables_after(migrations: frozenset[Migration]) -> Tables:
         for model in state.apps.get_models(include_auto_created=True)
         if model._meta.managed and not model._meta.proxy
     }
-
-
-def is_in_use() -> bool:
-    with connection.cursor() as cursor:
-        for table in set(_SIGNS_OF_USE) & set(connection.introspection.table_names()):
-            cursor.execute(f"SELECT 1 FROM {connection.ops.quote_name(table)} LIMIT 1")
-            if cursor.fetchone():
-                return True
-    return False
-
-
-def require_laboratory() -> None:
-    if not is_in_use():
-        raise Refusal(_("There is no laboratory here. Check FLOWLIMS_DATA_DIR and DATABASE_URL."))
 
 
 def require_empty() -> None:

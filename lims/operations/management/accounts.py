@@ -8,7 +8,7 @@ from django.db.models.signals import post_save
 
 from lims.accounts.models import User
 from lims.accounts.services import PASSWORD_SET
-from lims.core.saving import CREATED
+from lims.audit.services import CREATED
 
 
 @contextmanager

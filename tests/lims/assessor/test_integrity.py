@@ -14,12 +14,12 @@ from lims.audit.log import history_of
 from lims.audit.models import AuditEntry
 from lims.clients.models import Contact
 from lims.clients.services import save_contact
-from lims.core.merging import merge_entries, undo_merge
 from lims.core.triggers import drop_triggers
 from lims.issued.issuing import issue_certificate
 from lims.issued.services import void_number, withdraw_certificate
 from lims.jobs.models import State
 from lims.jobs.services import attach_file
+from lims.merges.services import merge_entries, undo_merge
 from lims.portal.invitations import accept_invitation, invite_contact, revoke_access
 from lims.standards.services import STATUS_SET, confirm_proposal, set_status
 from lims.traceability.checks import record_check, save_plan

@@ -3,12 +3,12 @@ from django.core.management import call_command
 from django.urls import reverse
 
 from lims.clients.models import Client
-from lims.core.merging import links_to
 from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.issued.services import amend_certificate, withdraw_certificate
 from lims.jobs.models import State
+from lims.merges.services import links_to
 from lims.orders.scanning import public_address
 from lims.recalls.models import Mail
 from lims.traceability.history import history_of

@@ -8,10 +8,10 @@ import pytest
 
 from calibration.tables import read_sheets
 from lims.clients.models import Client
-from lims.core.merging import merge_entries
 from lims.imports.options import Options
 from lims.imports.registers import PLANS
 from lims.instruments.models import Instrument
+from lims.merges.services import merge_entries
 from lims.standards.models import Traceability
 from tests.calibration.tables.samples import saved
 

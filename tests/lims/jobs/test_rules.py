@@ -8,9 +8,9 @@ from django.core.management import call_command
 from django.urls import reverse
 
 from lims.accounts.services import revoke_authorisation, save_staff
+from lims.audit.services import save_entry
 from lims.core.access import Role
 from lims.core.errors import Refusal
-from lims.core.saving import save_entry
 from lims.issued.services import amend_certificate, withdraw_certificate
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from lims.audit.services import retry_work
 from lims.core.files import store
 from lims.core.hashing import sha256
 from lims.core.models import StoredFile, Work
-from lims.core.services import retry_work
 from lims.core.work import run_due_work
 from lims.issued.models import Certificate
 from lims.issued.tasks import issue

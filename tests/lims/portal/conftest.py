@@ -1,6 +1,6 @@
 import pytest
 
-from tests.lims.recalls.smtp import smtp
+from tests.lims.mail.smtp import smtp
 
 __all__ = ["smtp"]
 

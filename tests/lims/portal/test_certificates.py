@@ -13,7 +13,7 @@ from lims.issued.services import amend_certificate, withdraw_certificate
 from lims.jobs.models import State
 from lims.jobs.services import update_job
 from lims.portal import downloads, views
-from tests.lims.recalls.smtp import link_in, text_of
+from tests.lims.mail.smtp import link_in, text_of
 from tests.lims.recalls.steps import add_contact
 
 pytestmark = pytest.mark.usefixtures("quick_documents")

@@ -12,7 +12,7 @@ from lims.portal.invitations import access_of
 from lims.portal.models import Invitation
 from lims.portal.services import invite_contact, revoke_access
 from lims.recalls.models import Mail
-from tests.lims.recalls.smtp import link_in, text_of
+from tests.lims.mail.smtp import link_in, text_of
 from tests.lims.recalls.steps import add_contact, change_contact
 
 PASSWORD = "a long phrase of mine"

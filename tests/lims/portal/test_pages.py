@@ -18,7 +18,7 @@ from lims.jobs.services import cancel_job, open_job, update_job
 from lims.orders.services import receive_order
 from lims.portal import services
 from lims.portal.models import RecalibrationRequest, RequestState
-from tests.lims.recalls.smtp import text_of
+from tests.lims.mail.smtp import text_of
 from tests.lims.recalls.steps import due_in
 
 LISTS = ["portal:home", "portal:orders", "portal:certificates"]

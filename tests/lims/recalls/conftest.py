@@ -3,7 +3,7 @@ import datetime
 import pytest
 from django.utils import timezone
 
-from tests.lims.recalls.smtp import smtp
+from tests.lims.mail.smtp import smtp
 from tests.lims.recalls.steps import add_contact
 
 __all__ = ["smtp"]

@@ -8,12 +8,14 @@ from lims.audit.log import history_of
 from lims.core.models import Work
 from lims.core.work import run_due_work
 from lims.jobs.services import open_job
+from lims.mail.models import MailState
+from lims.mail.outbox import send_mail_later
 from lims.recalls.digests import opt_out_address
-from lims.recalls.mail import send_mail_later, send_to_client
-from lims.recalls.models import Mail, MailState, the_schedule
+from lims.recalls.mail import send_to_client
+from lims.recalls.models import Mail, the_schedule
 from tests.lims.recalls.steps import add_contact, change_contact, due_in, send_recalls
 
-TEMPLATE = "recalls/mail/test.txt"
+TEMPLATE = "mail/test.txt"
 
 
 def outcomes(response):

@@ -13,13 +13,15 @@ from lims.core.models import Work
 from lims.core.work import enqueue_daily_work, run_due_work
 from lims.instruments.services import save_instrument
 from lims.jobs.services import cancel_job, open_job
+from lims.mail.delivery import RETRIES
+from lims.mail.models import MailState
+from lims.mail.services import give_up_mail
 from lims.recalls import daily, digests
-from lims.recalls.delivery import RETRIES
-from lims.recalls.models import Mail, MailState, Reminder, the_schedule
-from lims.recalls.services import give_up_mail, save_schedule
+from lims.recalls.models import Mail, Reminder, the_schedule
+from lims.recalls.services import save_schedule
 from lims.standards import services as standards
 from lims.standards.models import Standard, Status
-from tests.lims.recalls.smtp import link_in, retry_now, text_of
+from tests.lims.mail.smtp import link_in, retry_now, text_of
 from tests.lims.recalls.steps import add_contact, change_contact, due_in, send_recalls
 
 

@@ -9,8 +9,8 @@ from lims.accounts.models import User
 from lims.api.models import Scope
 from lims.api.services import USUAL_LIFE, create_token
 from lims.clients.models import Client
+from lims.core.commands import ConsoleCommand
 from lims.core.errors import Refusal
-from lims.operations.management.base import ConsoleCommand
 
 
 class Command(ConsoleCommand):

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 
 from lims.assessor.integrity import find_problems
 from lims.audit.models import AuditEntry
-from lims.operations.management.base import ConsoleCommand
+from lims.core.commands import ConsoleCommand
 
 
 class Command(ConsoleCommand):

@@ -7,13 +7,13 @@ from django.utils.translation import gettext as _
 from calibration.registry import KEYS
 from calibration.tables import LARGEST_FILE_BYTES
 from calibration.tables.sheets import MOST_ROWS
+from lims.core.commands import ConsoleCommand
 from lims.core.errors import Refusal
 from lims.core.language import local
 from lims.imports import services
 from lims.imports.options import Options
 from lims.imports.preview import open_file, preview_register
 from lims.imports.registers import PLANS
-from lims.operations.management.base import ConsoleCommand
 
 
 class Command(ConsoleCommand):

@@ -3,8 +3,8 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
+from lims.core.commands import ConsoleCommand
 from lims.issued.numbering import next_number, skip_numbers
-from lims.operations.management.base import ConsoleCommand
 
 
 class Command(ConsoleCommand):

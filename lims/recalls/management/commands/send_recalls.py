@@ -7,13 +7,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.clients.models import Client
+from lims.core.commands import DONE_WITH_PROBLEMS, ConsoleCommand
 from lims.core.models import Work
 from lims.core.work import run_work
-from lims.operations.management.base import DONE_WITH_PROBLEMS, ConsoleCommand
+from lims.mail.delivery import deliver, mail_goes_to_files
+from lims.mail.models import GONE, UNSENT, MailState
 from lims.recalls import daily, due
-from lims.recalls.delivery import deliver, mail_goes_to_files
 from lims.recalls.mail import recipients_of
-from lims.recalls.models import GONE, UNSENT, Mail, MailState, Schedule, the_schedule
+from lims.recalls.models import Mail, Schedule, the_schedule
 from lims.recalls.overview import stage_label
 
 

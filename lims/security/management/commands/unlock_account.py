@@ -2,7 +2,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from lims.operations.management.base import ConsoleCommand
+from lims.core.commands import ConsoleCommand
 from lims.security.services import remove_authenticator, unlock_account
 
 

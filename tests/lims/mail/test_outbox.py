@@ -5,13 +5,15 @@ import pytest
 from lims.core.locking import writing
 from lims.core.models import Work
 from lims.core.work import run_due_work
-from lims.recalls.delivery import RETRIES
-from lims.recalls.mail import send_mail_later, send_to_client
-from lims.recalls.models import Mail, MailState
-from tests.lims.recalls.smtp import retry_now, text_of
+from lims.mail.delivery import RETRIES
+from lims.mail.models import MailState
+from lims.mail.outbox import send_mail_later
+from lims.recalls.mail import send_to_client
+from lims.recalls.models import Mail
+from tests.lims.mail.smtp import retry_now, text_of
 from tests.lims.recalls.steps import add_contact, change_contact
 
-TEMPLATE = "recalls/mail/test.txt"
+TEMPLATE = "mail/test.txt"
 
 
 def state_of(mail):
@@ -36,7 +38,8 @@ def test_each_contact_who_takes_mail_gets_one_in_the_clients_language(lab, smtp)
     first = smtp.messages[0]
     assert first["Subject"].strip() == "来自示范流量计量实验室（虚构）的测试邮件"
     assert first["Reply-To"] == "laboratory@example.org"
-    assert text_of(first).startswith("计量员，您好：")
+    greeted, _ = send_to_client(client, "recalls/mail/base.txt", {})
+    assert greeted.body.startswith("计量员，您好：")
 
 
 def test_a_mail_is_rolled_back_with_what_caused_it(lab, smtp):

@@ -5,7 +5,7 @@ import sys
 import pytest
 from django.core.exceptions import ImproperlyConfigured
 
-from lims.operations.logs import JsonFormatter, TextFormatter, configuration, redact
+from lims.logs import JsonFormatter, TextFormatter, configuration, redact
 
 KEY = "Zk3_9xQv-2LmPa7TuWb1cA"
 

@@ -4,6 +4,7 @@ import smtplib
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
@@ -14,8 +15,8 @@ from calibration.core.text import Text
 from lims.core.locking import writing
 from lims.core.work import GiveUp, background
 from lims.laboratory.models import the_laboratory
-from lims.operations.logs import redact
-from lims.recalls.models import UNSENT, Mail, MailState
+from lims.logs import redact
+from lims.mail.models import UNSENT, BaseMail, MailState, mail_model
 
 _MINUTE, _HOUR = 60, 3600
 RETRIES = (10, _MINUTE, 5 * _MINUTE, 30 * _MINUTE, 2 * _HOUR, 6 * _HOUR, 12 * _HOUR, 24 * _HOUR)
@@ -24,7 +25,7 @@ _REFUSED = Text(
     "The mail to {address} was refused: {cause}", "发往 {address} 的邮件被拒收：{cause}"
 )
 
-Check = Callable[[Mail], bool]
+Check = Callable[[Any], bool]
 _CHECKS: dict[str, Check] = {}
 
 
@@ -46,10 +47,10 @@ def mail_goes_to_files() -> bool:
     return settings.EMAIL_BACKEND == "django.core.mail.backends.filebased.EmailBackend"
 
 
+# Stored work carries this name.
 @background("recalls.deliver", _("Send an e-mail"), retries=RETRIES)
 def deliver(mail_id: int) -> None:
-    unsent = Mail.objects.filter(pk=mail_id, state__in=UNSENT)
-    mail = unsent.select_related("client", "contact__user").first()
+    mail = mail_model().objects.filter(pk=mail_id, state__in=UNSENT).first()
     if mail is None:
         return
     if not _is_still_wanted(mail):
@@ -74,32 +75,25 @@ def deliver(mail_id: int) -> None:
             connection.close()
 
 
-def finish(mail: Mail, state: MailState) -> None:
+def finish(mail: BaseMail, state: MailState) -> None:
     mail.state = state
     if mail.is_confidential:
         mail.body = ""
     mail.save()
 
 
-def _is_still_wanted(mail: Mail) -> bool:
-    if contact := mail.contact:
-        if not (contact.is_active and contact.email):
-            return False
-        # An undone merge has taken the contact back to another client.
-        if mail.client_id not in (None, contact.client_id):
-            return False
-        mail.address = contact.email
+def _is_still_wanted(mail: BaseMail) -> bool:
     check = _CHECKS.get(mail.template)
-    return check is None or check(mail)
+    return mail.follow_recipient() and (check is None or check(mail))
 
 
 def _leave_a_silent_server_alone() -> None:
     # Hundreds of mails, each waiting for its time-out, would hold up certificates behind them.
-    if Mail.objects.filter(timed_out_at__gt=timezone.now() - _REST).exists():
+    if mail_model().objects.filter(timed_out_at__gt=timezone.now() - _REST).exists():
         raise Postponed("the mail server did not answer a moment ago")
 
 
-def _message(mail: Mail) -> EmailMessage:
+def _message(mail: BaseMail) -> EmailMessage:
     reply_to = the_laboratory().email
     return EmailMessage(
         mail.subject,
@@ -110,7 +104,7 @@ def _message(mail: Mail) -> EmailMessage:
     )
 
 
-def _note_failure(mail: Mail, error: Exception) -> None:
+def _note_failure(mail: BaseMail, error: Exception) -> None:
     code, cause = _reply(error)
     # A wrong login or sender is the laboratory's own fault, which it can mend before the next try.
     of_this_mail = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
@@ -125,7 +119,7 @@ def _note_failure(mail: Mail, error: Exception) -> None:
     mail.error = redact(cause)[:500].replace("\0", "")
     with writing():
         # Staff may have given it up while the server was thinking.
-        if Mail.objects.filter(pk=mail.pk, state__in=UNSENT).exists():
+        if mail_model().objects.filter(pk=mail.pk, state__in=UNSENT).exists():
             mail.save()
 
 

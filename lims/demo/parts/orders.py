@@ -1,6 +1,6 @@
 import datetime
 
-from lims.core.saving import save_entry
+from lims.audit.services import save_entry
 from lims.demo.builder import DemoLab
 from lims.issued.models import Certificate
 from lims.jobs.models import Job

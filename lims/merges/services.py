@@ -8,12 +8,13 @@ moved, which is what an undoing moves back. Other apps have their say through `l
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import IntegrityError, transaction
 from django.db.models import Model
 from django.utils.translation import gettext_lazy as _
 
+from lims.accounts.models import User
 from lims.audit.log import Action, history_of
 from lims.core import events
 from lims.core.access import Permission, require
@@ -22,9 +23,6 @@ from lims.core.locking import writing
 from lims.core.mergeable import Mergeable
 from lims.core.models import AppendOnly, Registered
 from lims.core.saving import current
-
-if TYPE_CHECKING:
-    from lims.accounts.models import User
 
 MERGED = Action("merged", _("Merged into"))
 ABSORBED = Action("duplicate_merged", _("Duplicate merged in"))
@@ -102,7 +100,7 @@ def plan_undoing(duplicate: Mergeable) -> Merge:
 
 
 def merge_entries(
-    actor: "User", duplicate: Mergeable, survivor: Mergeable, reason: str, **answers: bool
+    actor: User, duplicate: Mergeable, survivor: Mergeable, reason: str, **answers: bool
 ) -> None:
     require(actor, Permission.EDIT)
     require_reason(reason)
@@ -112,7 +110,7 @@ def merge_entries(
         _carry_out(actor, merge, reason)
 
 
-def undo_merge(actor: "User", duplicate: Mergeable, reason: str) -> None:
+def undo_merge(actor: User, duplicate: Mergeable, reason: str) -> None:
     require(actor, Permission.EDIT)
     require_reason(reason)
     with writing():
@@ -130,7 +128,7 @@ def _ids(model: type[Model], link: Any, entry: Model) -> list[int]:
     return list(rows.order_by("pk").values_list("pk", flat=True))
 
 
-def _carry_out(actor: "User", merge: Merge, reason: str) -> None:
+def _carry_out(actor: User, merge: Merge, reason: str) -> None:
     if merge.all_obstacles:
         raise Refusal(*merge.all_obstacles)
     # Twin instruments must be one for as long as they have one owner.
@@ -140,7 +138,7 @@ def _carry_out(actor: "User", merge: Merge, reason: str) -> None:
         events.merge_done.send(type(each.duplicate), merge=each, actor=actor)
 
 
-def _join(actor: "User", merge: Merge, reason: str) -> None:
+def _join(actor: User, merge: Merge, reason: str) -> None:
     duplicate, survivor = merge.duplicate, merge.survivor
     merge.remembered["was_retired"] = duplicate.is_retired
     duplicate.merged_into, duplicate.is_retired = survivor, True
@@ -150,7 +148,7 @@ def _join(actor: "User", merge: Merge, reason: str) -> None:
     ABSORBED.record(actor, survivor, name=str(duplicate), reason=reason)
 
 
-def _part(actor: "User", merge: Merge, reason: str) -> None:
+def _part(actor: User, merge: Merge, reason: str) -> None:
     duplicate, survivor = merge.duplicate, merge.survivor
     duplicate.merged_into, duplicate.is_retired = None, merge.remembered["was_retired"]
     try:
@@ -163,7 +161,7 @@ def _part(actor: "User", merge: Merge, reason: str) -> None:
     UNDONE.record(actor, survivor, name=str(duplicate), reason=reason)
 
 
-def _move(actor: "User", merge: Merge) -> dict[str, list[int]]:
+def _move(actor: User, merge: Merge) -> dict[str, list[int]]:
     moved: dict[str, list[int]] = {}
     links = links_to(merge.duplicate)
     for model in merge.moving:

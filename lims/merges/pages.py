@@ -10,12 +10,12 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from lims.core import merging
 from lims.core.access import Request
 from lims.core.forms import Picker, ReasonForm, bind, form_page, yes_or_no
 from lims.core.mergeable import Mergeable
+from lims.merges import services
 
-_TEMPLATE = "core/merge.html"
+_TEMPLATE = "merges/preview.html"
 
 
 class SurvivorForm(forms.Form):
@@ -41,14 +41,14 @@ def merge_page(
     page = {"title": _("Merge %(name)s") % {"name": duplicate}}
     page["back"] = duplicate.get_absolute_url()
     if not choice.is_valid():
-        return render(request, "core/merge_choice.html", {"form": choice, **page})
+        return render(request, "merges/choice.html", {"form": choice, **page})
     survivor = choice.cleaned_data["into"]
-    merge = merging.plan_merge(duplicate, survivor)
+    merge = services.plan_merge(duplicate, survivor)
     form = bind(request, ReasonForm)
     form.fields = {key: yes_or_no(text) for key, text in merge.questions.items()} | form.fields
 
     def act(values: dict[str, Any]) -> Any:
-        merging.merge_entries(request.user, duplicate, survivor, **values)
+        services.merge_entries(request.user, duplicate, survivor, **values)
         return survivor
 
     return form_page(
@@ -65,7 +65,7 @@ def merge_page(
 
 def undoing_page(request: Request, duplicate: Any) -> HttpResponse:
     def act(values: dict[str, Any]) -> Any:
-        merging.undo_merge(request.user, duplicate, values["reason"])
+        services.undo_merge(request.user, duplicate, values["reason"])
         return duplicate
 
     return form_page(
@@ -76,7 +76,7 @@ def undoing_page(request: Request, duplicate: Any) -> HttpResponse:
         title=f"{_('Undo the merge')} · {duplicate}",
         submit=_("Undo the merge"),
         back=duplicate.survivor.get_absolute_url(),
-        **_preview(merging.plan_undoing(duplicate)),
+        **_preview(services.plan_undoing(duplicate)),
     )
 
 
@@ -88,7 +88,7 @@ def _compare(name: str, *entries: Any) -> list[Any]:
     return [entries[0]._meta.get_field(name).verbose_name, *map(shown, entries)]
 
 
-def _preview(merge: merging.Merge) -> dict[str, Any]:
+def _preview(merge: services.Merge) -> dict[str, Any]:
     # Rows with no page of their own are bookkeeping.
     counts = [
         (model._meta.verbose_name, len(ids))

@@ -1,0 +1,1 @@
+"""The outbox: writing an e-mail, and delivering it in the background."""

@@ -1,0 +1,1 @@
+"""Merging a register's duplicate entries, and undoing that."""

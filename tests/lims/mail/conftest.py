@@ -1,0 +1,3 @@
+from tests.lims.mail.smtp import smtp
+
+__all__ = ["smtp"]
