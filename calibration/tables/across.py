@@ -33,8 +33,8 @@ def turn(sheet: Sheet, numbers: list[int]) -> tuple[Sheet, list[int]]:
     first_run = min(index for row in series for index, cell in row.items() if is_figure(cell))
     rows: dict[int, Row] = {}
     for number in numbers:
-        for index, cell in sheet.rows[number].items():
-            rows.setdefault(index, {})[number] = cell._replace(merged=False)
+        for index, each in sheet.rows[number].items():
+            rows.setdefault(index, {})[number] = each._replace(merged=False)
     for number in numbers:
         stage = None
         for index in sorted(rows):

@@ -72,8 +72,8 @@ class Finder:
         headers = {each: cut(top, self.vocabularies[each])[0][0].header for each in among}
         scores = {layout: each.score for layout, each in headers.items() if each.readings}
         if not scores:
-            layout = max(among, key=lambda t: (not t.groups, t.key == "points", len(t.fields)))
-            return [Block(headers[layout], layout)]
+            likeliest = max(among, key=lambda t: (not t.groups, t.key == "points", len(t.fields)))
+            return [Block(headers[likeliest], likeliest)]
         fitting = [layout for layout in scores if scores[layout] == max(scores.values())]
         pieces, below = cut(sheet, self.vocabularies[fitting[0]])
         outside = [each.above for each in pieces]
@@ -82,7 +82,8 @@ class Finder:
         self._note_figures(around, pieces[0].above)
         statements = tuple(find_statements(around))
         staged: list[tuple[Stage | None, Block]] = []
-        layout, stage = None, stage_of(sheet.name)
+        layout: Layout | None = None
+        stage = stage_of(sheet.name)
         for piece, serials in zip(pieces, self._serials(pieces, below), strict=True):
             layout = self._recognise(sheet.name, piece, fitting, layout)
             stage = piece.stage or stage
@@ -246,7 +247,7 @@ def _by_stage_columns(header: Header) -> Iterator[tuple[Stage | None, Header]]:
     """Side by side, they share the columns that name neither."""
     sides = {each.index: stage_of(each.heading) for each in header.columns}
     stages = dict.fromkeys(sides[c.index] for c in header.columns if c.field and c.field.is_numeric)
-    for stage in [each for each in stages if each] or [None]:
+    for stage in [each for each in stages if each or len(stages) == 1] or [None]:
         others = {index for index, side in sides.items() if stage and side not in (None, stage)}
         rows = {
             number: {index: cell for index, cell in row.items() if index not in others}

@@ -122,7 +122,7 @@ def with_stated_units(header: Header, statements: Sequence[Statement], report: R
     columns = []
     for column in header.columns:
         said = [each for each in statements if column in reached[each]]
-        ours = column.field and column.field.unit
+        ours = column.field.unit if column.field else None
         said = [each for each in said if converts(each.unit, ours)] or said
         said = [each for each in said if _is_about(header, each.subject, column)] or said
         columns.append(replace(column, match=_settle(header, column, said)))

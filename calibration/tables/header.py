@@ -186,7 +186,7 @@ def _continues_header(row: Row, top: Row, vocabulary: Vocabulary) -> bool:
         for text in (cell.text for cell in own.values())
         if is_unit(text) or vocabulary.match(text) or split_run(text)[1] or is_computed(text)
     ]
-    if 2 * len(known) > len(own) or any(cell.merged for cell in row.values()):
+    if not own or 2 * len(known) > len(own) or any(cell.merged for cell in row.values()):
         return True
     # Unknown words that stand under a row's last cell and beyond it are the parts of a group.
     is_grouped = len(top) > 1 and min(top) < min(own, default=0) <= max(top) < max(own)

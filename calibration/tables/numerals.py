@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 _SIGNS = str.maketrans("−–‐‑。’", "----.'")
 _NUMERAL = re.compile(r"([+-]?)([0-9.,]+(?:[ '][0-9]{3}[0-9.,]*)*)([eE][+-]?[0-9]+)? ?(.*)")
@@ -37,6 +38,7 @@ class Numeral:
         return [mark for mark in _OTHER if self.digits(mark)]
 
 
+@lru_cache(maxsize=4096)
 def split_numeral(text: str) -> Numeral | None:
     if len(text) > _LONGEST:
         return None

@@ -34,7 +34,7 @@ class Tier(NamedTuple):
 
 
 def tiers_by_column(sheet: Sheet, numbers: Sequence[int]) -> dict[int, list[Tier]]:
-    """Top first. A text file has lost its merged cells, and has blanks after each group's name."""
+    """Top first. Where cells are not merged, a group's name has blanks beside it."""
     rows = [
         {
             index: cell.text
@@ -47,15 +47,18 @@ def tiers_by_column(sheet: Sheet, numbers: Sequence[int]) -> dict[int, list[Tier
     for depth, (number, row) in enumerate(zip(numbers, rows, strict=True)):
         below = {index for lower in rows[depth + 1 :] for index in lower}
         starts = {index for upper in rows[: depth + 1] for index in upper}
+        free = below - starts
         for index, text in row.items():
             found[index].append(Tier(text))
             last = sheet.spans.get((number, index))
-            following = index + 1
-            while index in below and following in below and following not in starts:
-                if following > (last or following) or (last is None and sheet.spans):
-                    break
-                found[following].append(Tier(text, guessed=last is None))
-                following += 1
+            # A name that stands for a group with a unit may be centred over it.
+            is_centred = last is None and all(split_unit(text)) and not stage_of(text)
+            for step in (1, -1) if is_centred else (1,):
+                at = index + step
+                while index in below and at in free and at <= (last or at):
+                    found[at].append(Tier(text, guessed=last is None))
+                    free.remove(at)
+                    at += step
     return found
 
 

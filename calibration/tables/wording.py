@@ -85,9 +85,9 @@ def synonyms(name: str) -> frozenset[str]:
                 if rest == words[0]:
                     found.update(map("".join, product(owners, _SHOWS, words)))
                     found.update(words if owners is _METER else ())
-            for words in (_TOTAL, *_QUANTITIES):
-                if rest in words[:2]:
-                    found.update(map("".join, product(owners, words)))
+            for names in (_TOTAL, *_QUANTITIES):
+                if rest in names[:2]:
+                    found.update(map("".join, product(owners, names)))
             if rest == "示值":
                 found.update(map("".join, product(owners, ("示值", "值", "读数", *_QUANTITIES[0]))))
     return frozenset(found)
