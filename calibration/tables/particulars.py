@@ -48,13 +48,23 @@ def find_particulars(sheet: Sheet) -> list[Particular]:
             found += (Particular(over[i], c, Place(sheet.name, number, i)) for i, c in row.items())
             continue
         # A row of nothing but labels has its values beneath it.
-        is_heading = len(row) > 1 and not any(re.search(r"\d|[:：]", c.text) for c in row.values())
+        is_heading = not any(re.search(r"\d|[:：]", c.text) for c in row.values())
         is_heading = is_heading and (
             len(labels) == len(row) or any(i + 1 in labels for i in labels)
         )
         over = {i: normal(cell.text) for i, cell in row.items()} if is_heading else {}
         found += () if over else in_row(sheet, number, row)
-    return found
+    return [part for each in found for part in _apart(each)]
+
+
+def _apart(each: Particular) -> list[Particular]:
+    """型号/编号：X/A1 is two."""
+    labels, values = each.label.split("/"), each.value.text.split("/")
+    if 1 < len(labels) == len(values) and all(not t.isascii() and _is_label(t) for t in labels):
+        return [
+            Particular(a, Cell(b.strip()), each.place) for a, b in zip(labels, values, strict=True)
+        ]
+    return [each]
 
 
 def _is_label(text: str) -> bool:

@@ -151,7 +151,9 @@ class ReadingsFile:
         readings.serials, readings.particulars = self.serials, self.particulars
         readings.serial, blocks = choose(survey.owned, serial, readings)
         if survey.owned and not blocks:
-            readings.tables.append(Table(*survey.owned[0].block[:2], []))
+            shown = survey.owned[0].block
+            header = with_stated_units(shown.header, shown.statements, Report())
+            readings.tables.append(Table(header, shown.layout, []))
         others = {each.block.header.sheet.name for each in survey.owned}
         others -= {each.header.sheet.name for each in blocks}
         for found in (each for name, each in survey.singles.items() if name not in others):

@@ -19,14 +19,17 @@ Whose = Literal["meter", "unsure", "standard"]
 
 SERIAL = Field("meter_serial", Text("The meter's serial number", "被校表的出厂编号"))
 _WHOSE = r"(?:被[检校测]|受检|送[检校])"
-_METER = rf"{_WHOSE}?(?:流量计|[仪水气]?表|燃气表|仪器|计量器具|器具|样品|产品)|{_WHOSE}"
+_METER = rf"{_WHOSE}?(?:流量计|[仪水气]?表|燃气表|仪器|计量器具|器具|产品)|{_WHOSE}"
 _ENGLISH = (
-    r"(?:flowmeter|meter|instrument|device|dut|mut)?(?:serial(?:no|nr|num|number)?|sn)"
+    r"(?:flowmeter|meter|instrument|identity|device|dut|mut)?(?:serial(?:no|nr|num|number)?|sn)"
     r"|(?:flowmeter|meter|dut|mut)(?:no|number|id)"
 )
 _CHINESE = rf"(?:{_METER})?(?:出厂编号|出厂号|出厂编码|序列号|出厂序号|制造编号|钢印号|表身号)"
 _CHINESE += rf"|(?:{_METER})(?:编号|号|条码)|表身编号"
 _LABEL = re.compile(rf"(?:{_CHINESE})(?:{_ENGLISH}|no)?|(?:{_ENGLISH})(?:{_CHINESE})?")
+# These are as often the record's, the laboratory's or the client's own numbers.
+_UNSURE = ("编号", "样品编号", "设备编号")
+_MAKERS = re.compile(r"出厂|序列|制造|serial|s/?n", re.IGNORECASE)
 _UNSEPARATED = re.compile(
     r"(\S*?(?:编号|表号|序列号)|s/?n(?=[ #])|serial (?:no\.?|number))[ #]*(\w\S*)", re.I
 )
@@ -77,10 +80,21 @@ def has_serial_label(sheet: Sheet) -> bool:
 def find_mentions(sheet: Sheet) -> list[Mention]:
     """In rows that stand outside tables."""
     particulars = find_particulars(sheet)
-    found = [
-        Mention(each.value.text, each.place, _whose(sheet, each, particulars[max(0, i - 8) : i]))
+    numbers = [
+        (each, _whose(sheet, each, particulars[max(0, i - 8) : i]))
         for i, each in enumerate(particulars)
-        if is_serial_label(each.label) or fold(each.label) == "编号"
+        if (is_serial_label(each.label) or fold(each.label) in _UNSURE)
+        and serial_key(each.value.text)
+    ]
+    # Beside the maker's number, a 器具编号 is somebody's own.
+    by_maker = any(whose == "meter" and _MAKERS.search(each.label) for each, whose in numbers)
+    found = [
+        Mention(
+            each.value.text,
+            each.place,
+            "unsure" if by_maker and not _MAKERS.search(each.label) else whose,
+        )
+        for each, whose in numbers
     ]
     for number, row in sheet.rows.items():
         for column, cell in row.items():
@@ -136,18 +150,18 @@ def with_serial_column(header: Header, wanted: str) -> Header:
 def _rank(header: Header, column: Column, wanted: str) -> int:
     chosen = header.vocabulary.chosen(column.heading)
     if chosen or column.field or column.role or party_of(column.heading) == "standard":
-        return 4 * (chosen == SERIAL.key)
+        return 9 * (chosen == SERIAL.key)
     keys = [serial_key(cell.text) for _, cell in header.cells(column)]
     if not any(keys):
         return 0
     counts = all(re.fullmatch(r"[1-9]\d{0,2}|[^0-9a-z]*", each) for each in keys)
     holds_wanted = bool(serial_key(wanted)) and serial_key(wanted) in keys
     if is_serial_label(column.heading) or is_serial_label(column.heading.rpartition(" ")[2]):
-        return 2 + holds_wanted
+        return 2 + 2 * holds_wanted + bool(_MAKERS.search(column.heading))
     if counts:
         return 0
     repeats = len(set(keys)) < len(keys) or len(keys) < len(header.body) - 1
-    return holds_wanted or (chosen is None and fold(column.heading) == "编号" and repeats)
+    return holds_wanted or (chosen is None and fold(column.heading) in _UNSURE and repeats)
 
 
 def split_by_serial(header: Header, report: Report) -> list[tuple[Mention | None, Header]]:

@@ -21,7 +21,10 @@ _UNIT_WORD = re.compile(
     r"[×x*]? ?(?:10\S{0,4} ?)?[万千百]?(?:[A-Za-z°μΩ%][A-Za-z0-9°μΩ/·^.()−-]{0,11}"
     r"|[万千百毫兆标立平英公]*(?:方米?|升|吨|帕|斤|克|米|寸|加仑|巴|度)(?:水柱|汞柱)?(?:[/每]\w{1,3})?)"
 )
-_RATE = re.compile(r"(?<![A-Za-z])([万千]?[A-Za-z]{1,4}3?)/(?:s|min|h|d)$")
+_RATE = re.compile(
+    r"(?<![A-Za-z])([万千]?(?:[A-Za-z]{1,4}3?|[标立]?方米?|毫?升|吨|千克|公斤))"
+    r"/(?:s|min|h|d|秒|分钟?|小?时|天)$"
+)
 _LABEL = re.compile(r"(.*?) ?(?:的?计量|的)?(?:单位|\bunits?)", re.IGNORECASE)
 _QUANTITY = re.compile(
     r"流量|压|温|体积|容积|累[积计]|示值|读数|时间|质量|[内外直]径|厚|表|液位|密度|数据"
@@ -95,7 +98,11 @@ def unit_subject(label: str) -> str | None:
 def find_statements(sheet: Sheet) -> list[Statement]:
     """In the sheet's name and in its rows, which are those outside its tables."""
     # A sheet's name cannot hold a slash.
-    name = re.sub(r"(?<=[A-Za-z3])(?:[_∕⁄-]| per )(?=(?:s|min|h|d)\b)", "/", normal(sheet.name))
+    name = re.sub(
+        r"(?<=[A-Za-z3方米升吨])(?:[_∕⁄-]| per )(?=(?:s|min|h|d|秒|分钟?|小?时|天)\b)",
+        "/",
+        normal(sheet.name),
+    )
     found = list(_in_text(name.replace("_", " "), Place(sheet.name), is_title=True))
     for number, row in sheet.rows.items():
         own = {column: cell for column, cell in row.items() if not cell.merged}
@@ -130,6 +137,10 @@ def _in_text(text: str, place: Place, is_title: bool) -> Iterator[Statement]:
             if unit and not CIRCUMSTANCE.search(name) and not re.search(r"\d ?$", name):
                 yield Statement(unit, name.rstrip("为: ") or subject or "", place)
     if is_title and not said and not CIRCUMSTANCE.search(text):
+        unit = split_unit(text)[1]
+        in_chinese = re.search("[一-鿿]", unit) and (units.canonical(unit) or _RATE.search(unit))
+        if in_chinese and not re.search(rf"\d ?{re.escape(unit)}", text):
+            yield Statement(unit, "", place)
         for token in _TOKEN.finditer(text):
             if _is_meant_as_unit(token[0], text):
                 yield Statement(token[0], "", place)
