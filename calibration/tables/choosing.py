@@ -15,7 +15,7 @@ _SEVERAL = Text(
     "The file holds readings of {count} meters: {found}. Choose one by its serial number.",
     "文件中有 {count} 台表的读数：{found}。请按出厂编号选定一台。",
 )
-_ANOTHER = Text(
+ANOTHER = Text(
     "These are the readings of {found}, not of this meter, {wanted}.",
     "这是 {found} 的读数，不是本表（{wanted}）的读数。",
 )
@@ -112,7 +112,7 @@ def choose(owned: Sequence[Owned], wanted: str, report: Report) -> tuple[str, li
     if serial_key(wanted):
         serial = find_serial(wanted, found)
         if serial is None:
-            text = _ANOTHER.format(found=_listed(found), wanted=quote(wanted))
+            text = ANOTHER.format(found=_listed(found), wanted=quote(wanted))
             report.error("other-meter", place, text)
             return "", []
         if serial_key(serial) != serial_key(wanted):

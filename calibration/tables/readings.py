@@ -10,6 +10,7 @@ from calibration.core.outline import Node
 from calibration.core.paths import set_at, value_at
 from calibration.core.text import Text
 from calibration.core.validation import unknown_name
+from calibration.tables import record_forms
 from calibration.tables.bases import implied_answers
 from calibration.tables.blocks import Block, Finder
 from calibration.tables.body import Line, read_lines
@@ -138,6 +139,7 @@ class ReadingsFile:
             together.setdefault((block.header.sheet.name, block.layout), []).append(block)
         for each in together.values():
             self._read_table(each, record, readings)
+        record_forms.spread(readings)
         if not readings.values and not readings.errors:
             text = Text("The file has headings but no readings.", "文件中只有标题，没有读数。")
             readings.error("no-rows", Place(), text)
@@ -157,10 +159,7 @@ class ReadingsFile:
         others = {each.block.header.sheet.name for each in survey.owned}
         others -= {each.header.sheet.name for each in blocks}
         for found in (each for name, each in survey.singles.items() if name not in others):
-            readings.values |= found.values
-            readings.places |= found.places
-            readings.errors += found.errors
-            readings.notes += found.notes
+            record_forms.merge(found, readings, serial or readings.serial)
         if survey.unread and not survey.owned and not readings.values:
             readings.tables.append(Table(*survey.unread[0][:2], []))
             readings.error("no-table", survey.unread[0].header.place(), _NO_TABLE)
@@ -225,10 +224,16 @@ class ReadingsFile:
             return []
         if mark and (layout := finder.tables.get(mark.table)):
             return [Block(find_header(sheet, finder.vocabularies[layout]), layout, prepared=True)]
-        parts = [sheet]
+        form = record_forms.unfold(self.root, record, sheet, found, self.record)
+        parts = [sheet] if form is None else form
+        if form is not None:
+            taken = {number for part in form for number in part.rows}
+            finder.around.append(
+                sheet.part({n: r for n, r in sheet.rows.items() if n not in taken})
+            )
         named = in_name(sheet)
-        if serial := found.values.pop("identity.serial", None):
-            named = [Mention(serial, found.places["identity.serial"])]
+        if serial := found.values.pop(record_forms.SERIAL, None):
+            found.serial, named = serial, [Mention(serial, found.places[record_forms.SERIAL])]
         blocks = [each for part in parts for each in finder.blocks(part, part.table or self.table)]
         return [each._replace(serials=(*each.serials, *named)) for each in blocks]
 
@@ -276,6 +281,8 @@ def read_readings(
 def _with_values(record: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
     changed = deepcopy(dict(record))
     for path, value in values.items():
+        if "*" in path:
+            continue
         try:
             set_at(changed, path, deepcopy(value))
         except (TypeError, ValueError):
