@@ -21,6 +21,7 @@ from lims.core.language import local
 from lims.core.procedures import entered_value
 from lims.imports.options import Options
 from lims.imports.registers.plan import Item, Plan
+from lims.imports.single_values import single_values, take_circumstances
 from lims.jobs.models import Job
 from lims.jobs.readings import entered_paths
 
@@ -61,6 +62,8 @@ class Preview:
     # Of the meter that is read, and of all in the file.
     serial: str = ""
     serials: Sequence[str] = ()
+    singles: Sequence[tuple[Text, str]] = ()
+    circumstances: dict[str, str] = field(default_factory=dict)
 
     def units(self) -> list[tuple[Field, str]]:
         """Each reading that has a unit, and those in which the file gives it: perhaps none."""
@@ -101,7 +104,9 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
     preview = Preview(readings, sections, serial=readings.serial, serials=readings.serials)
     if readings.errors:
         return preview
+    preview.circumstances = take_circumstances(job, readings)
     preview.record = readings.apply_to(job.record)
+    preview.singles = single_values(root, preview.record, readings)
     changes = differences(job.record, preview.record)
     replaced = [(path, old, new) for path, old, new in changes if old is not None]
     preview.added, preview.changed = len(changes) - len(replaced), len(replaced)

@@ -22,6 +22,7 @@ from lims.core.files import store
 from lims.core.language import local
 from lims.core.locking import writing
 from lims.core.saving import current
+from lims.entry.services import save_typing
 from lims.imports.models import RegisterImport, Rig, Upload
 from lims.imports.options import Options
 from lims.imports.preview import (
@@ -34,7 +35,7 @@ from lims.imports.preview import (
 from lims.imports.registers import PLANS
 from lims.imports.registers.plan import MOST_ENTRIES
 from lims.jobs.models import Attachment, Job
-from lims.jobs.readings import Source, replace_record
+from lims.jobs.readings import Change, Source, replace_record
 from lims.jobs.services import attach_file
 from lims.jobs.workflow import Step, obstacles, refuse_if_any
 
@@ -87,6 +88,9 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
             raise Refusal(_("The job's readings changed meanwhile. Check the preview again."))
         _refuse_errors(preview.report)
         replace_record(actor, job, preview.record, Source.FILE, reason)
+        if preview.circumstances:
+            given = [Change(path, None, value) for path, value in preview.circumstances.items()]
+            save_typing(actor, job, given)
         original = attach_file(actor, job, content, upload.name, Attachment.Kind.ORIGINAL)
         if preview.added or preview.changed:
             file = {"name": original.file.name, "sha256": original.file.sha256}
