@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, cast
 
 from calibration.core.outline import Node
 from calibration.core.paths import leaves
@@ -30,12 +30,15 @@ def single_values(
     for path, value in leaves({p: v for p, v in readings.values.items() if p in readings.places}):
         if readings.places.get(path) not in in_tables:
             pattern = re.sub(r"(?<=readings)\.\d+|\.\d+$", ".*", path)
-            listed.setdefault(pattern, []).append(entered_value(root, path, value))
+            listed.setdefault(pattern, []).append(value)
+    order = {path: position for position, (path, _) in enumerate(root.walk())}
     found = []
-    for pattern, values in listed.items():
-        node, holder = root.find(pattern), root.find(pattern.removesuffix(".*"))
+    for pattern, values in sorted(listed.items(), key=lambda each: order.get(each[0], len(order))):
+        node, holder = cast(Node, root.find(pattern)), root.find(pattern.removesuffix(".*"))
         is_range = holder and holder.limits.get("max_length") == 2
-        unit = (node and unit_of(root, record, node)) or ""
+        if node.kind in ("choice", "boolean"):
+            values = [entered_value(root, pattern, each) for each in values]
+        unit = unit_of(root, record, node) or ""
         found.append((root.locate(pattern), f"{(' ~ ' if is_range else ', ').join(values)} {unit}"))
     return found
 

@@ -27,6 +27,11 @@ ROWS = {
     "dp-steam-orifice-itemized": "{error_percent:.2f} {system_uncertainty_percent:.2g}",
     "facility-parallel-meters": "{expanded_uncertainty_percent:.2g} {flow_stability_percent:.2g}",
 }
+# What decides how the form's values are kept, and so is entered before the import.
+FIRST = {
+    "liquid-volumetric": {"meter": {"total_unit": "L"}},
+    "dp-steam-orifice-itemized": {"pressure": {"gauge": "true"}},
+}
 
 
 def upload(page, job, content):
@@ -68,9 +73,8 @@ def test_a_filled_in_form_becomes_a_certificate_with_the_expected_figures(lab, v
     record, today = case(name), lab.today
     job = open_job(lab.users["reception"], lab.instrument(record["procedure"], serial=SERIAL))
     page = visit("calibrator")
-    units = {"meter": {"total_unit": "L"}} if name == "liquid-volumetric" else None
-    if units:
-        enter_record(open_entry(page, job), job, units)
+    if name in FIRST:
+        enter_record(open_entry(page, job), job, FIRST[name])
         saved_values(page, job)
 
     upload(page, job, typed(FORMS[name](record, f"{today.year}年{today.month}月{today.day}日")))

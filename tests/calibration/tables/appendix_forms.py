@@ -481,7 +481,6 @@ _DP += " dp.square_root usual.pressure_mpa usual.temperature_c"
 _LACKING = {
     pitot: "meter equipment",
     gas: "meter.nominal_diameter_mm meter.q_t_m3h meter.basis meter.resolution"
-    " equipment.reference_temperature equipment.reference_pressure"
     " meter.k_factor_per_m3 points.*.nominal_flow_m3h points.*.reference_accuracy",
     cumulative: _CLAMP_ON,
     instantaneous: _CLAMP_ON,
