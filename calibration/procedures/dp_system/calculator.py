@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from calibration.core.doubts import find_doubts
 from calibration.core.fields import Part, declare
 from calibration.core.findings import Finding, RecordError
 from calibration.core.numbers import Celsius, Number, Positive
@@ -31,7 +32,12 @@ from calibration.procedures.dp_system.pages.uncertainty import chain
 from calibration.procedures.dp_system.record.channels import RtdClass
 from calibration.procedures.dp_system.record.device import Device
 from calibration.procedures.dp_system.record.fluid import Fluid
-from calibration.procedures.dp_system.record.ranges import PAIR, require_rising
+from calibration.procedures.dp_system.record.ranges import (
+    CHANNEL_C,
+    PAIR,
+    PROCESS_C,
+    require_rising,
+)
 from calibration.procedures.dp_system.record.system import Metering, flow_field
 from uncertainty import Component
 
@@ -74,7 +80,7 @@ class PressureInstrument(Instrument):
 
 
 class TemperatureInstrument(Instrument):
-    range: list[Celsius] = declare("Range", "量程", "°C", limits=PAIR)
+    range: list[Celsius] = declare("Range", "量程", "°C", limits=PAIR, plausible=CHANNEL_C)
     rtd_class: RtdClass | None = declare("RTD tolerance class", "铂电阻允差等级", default=None)
 
 
@@ -100,7 +106,7 @@ class Conditions(Metering):
         help=Text("Otherwise absolute.", "否则为绝压。"),
     )
     pressure_mpa: Number = declare("Pressure", "压力", "MPa", start="1.2")
-    temperature_c: Celsius = declare("Temperature", "温度", "°C", start="240")
+    temperature_c: Celsius = declare("Temperature", "温度", "°C", start="240", plausible=PROCESS_C)
     dp_kpa: Number | None = declare(
         "Differential pressure",
         "差压",
@@ -144,7 +150,7 @@ def solve(data: dict[str, Any]) -> tuple[list[Block], list[Finding]]:
     conditions, sheet = parse(Conditions, data), Worksheet(Options())
     try:
         with np.errstate(divide="raise", over="raise", invalid="raise"):
-            return _solve(conditions, sheet), sheet.findings
+            return _solve(conditions, sheet), sheet.findings + find_doubts(conditions)
     except RecordError:
         raise
     except (ArithmeticError, ValueError) as error:

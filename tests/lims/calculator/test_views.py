@@ -18,6 +18,14 @@ def test_a_flow_gives_the_differential_pressure(calculate):
     assert "5.00000 t/h" in calculate({"dp_kpa": "", "flow": "5"})["result"]
 
 
+def test_a_likely_slip_is_a_doubt_at_its_field(calculate):
+    def doubted(changes):
+        return [each["path"] for each in calculate(changes)["findings"] if each["kind"] == "doubt"]
+
+    assert doubted({}) == []
+    assert doubted({"primary.pipe_expansion_per_c": "1.24e-4"}) == ["primary.pipe_expansion_per_c"]
+
+
 def test_a_fault_is_reported_at_the_row_where_it_was_typed(calculate):
     answer = calculate({"primary.edge_radii_mm.2": "<b>"})
     assert [each["path"] for each in answer["findings"]] == ["primary.edge_radii_mm.2"]
