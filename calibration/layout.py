@@ -14,12 +14,13 @@ from calibration.core.report import (
     fixed,
     significant,
 )
-from calibration.core.statements import Result, Statement, statements
-from calibration.core.text import Text
+from calibration.core.statements import Conformity, Result, Statement, statements
+from calibration.core.text import Text, join
 from calibration.engine import BEFORE, Calculation
 from uncertainty import Distribution
 from uncertainty.decision import Decision, Rule
 
+_ERROR = Text("Error", "误差")
 RULES = {
     Rule.SIMPLE: Text(
         "Simple acceptance (ILAC G8), with no guard band", "简单接受（ILAC G8），不设保护带"
@@ -61,6 +62,7 @@ def original_record_blocks(calculation: Calculation) -> list[Block]:
 def budget_blocks(statement: Statement) -> list[Block]:
     budget = statement.budget
     freedom = statement.effective_degrees_of_freedom
+    places = _places(statement) + 2 if statement.measurand.in_own_unit else 4
     rows = [
         Row(
             cells=[
@@ -71,17 +73,19 @@ def budget_blocks(statement: Statement) -> list[Block]:
                 DISTRIBUTIONS[line.distribution],
                 significant(line.standard_uncertainty, 3),
                 f"{line.sensitivity:.4g}",
-                fixed(line.contribution_percent, 4),
+                fixed(line.contribution_percent, places),
                 "∞" if line.degrees_of_freedom is None else f"{line.degrees_of_freedom:g}",
             ]
         )
         for line in budget.lines
     ]
     summary = Text(
-        "{formula}. u_c = {combined} %, ν_eff = {freedom}, U = {expanded} % (k = 2).",
-        "{formula}。u_c = {combined} %，ν_eff = {freedom}，U = {expanded} %（k = 2）。",
+        "{formula}. u_c = {combined} {unit}, ν_eff = {freedom}, U = {expanded} {unit} (k = {k}).",
+        "{formula}。u_c = {combined} {unit}，ν_eff = {freedom}，U = {expanded} {unit}（k = {k}）。",
     ).format(
         formula=budget.formula,
+        unit=statement.unit,
+        k=statement.k,
         combined=significant(budget.combined_standard_uncertainty_percent, 3),
         freedom="∞" if freedom is None else fixed(freedom, 0),
         expanded=significant(statement.expanded_uncertainty_percent, 3),
@@ -95,10 +99,12 @@ def budget_blocks(statement: Statement) -> list[Block]:
         column("Distribution", "分布", numeric=False),
         column("u(x)", "u(x)"),
         column("Sensitivity", "灵敏系数"),
-        column("Contribution", "分量", "%"),
+        column("Contribution", "分量", statement.unit),
         column("ν", "ν"),
     ]
     label = statement.measurand.label
+    if statement.measurand.in_own_unit:
+        label = join([statement.measurand.quantity, label], ", ", "，")
     return [Table(title=title.format(label=label), columns=columns, rows=rows, note=summary)]
 
 
@@ -131,14 +137,24 @@ def _linked_before(block: Block) -> Block:
 
 def _conformity(result: Result) -> list[Block]:
     decided = [(each, each.conformity) for _, each in statements(result) if each.conformity]
-    if not decided:
-        return []
+    # One table for each quantity, since their units may differ.
+    tables: dict[Text, list[tuple[Statement, Conformity]]] = {}
+    for each, conformity in decided:
+        own = each.measurand.in_own_unit
+        tables.setdefault(each.measurand.quantity if own else _ERROR, []).append((each, conformity))
+    return [_decisions(*each) for each in tables.items()]
+
+
+def _decisions(quantity: Text, decided: list[tuple[Statement, Conformity]]) -> Table:
+    factors, unit = {each.k for each, _ in decided}, decided[0][0].unit
+    expanded = "U" if len(factors) > 1 else f"U (k = {min(factors)})"
     rows = [
         Row(
             cells=[
                 each.measurand.label,
                 fixed(each.measurand.error_percent, _places(each)),
                 each.printed.expanded_uncertainty_percent,
+                *([each.k] if len(factors) > 1 else []),
                 f"±{fixed(each.measurand.mpe_percent, _places(each))}",
                 DECISIONS[conformity.decision],
             ]
@@ -151,13 +167,14 @@ def _conformity(result: Result) -> list[Block]:
     ).format(rule=RULES[decided[0][1].rule])
     columns = [
         column("Point", "校准点", numeric=False),
-        column("Error", "误差", "%"),
-        column("U (k = 2)", "U (k = 2)", "%"),
-        column("MPE", "最大允许误差", "%"),
+        column(quantity.en, quantity.zh, unit),
+        column(expanded, expanded, unit),
+        *([column("k", "k")] if len(factors) > 1 else []),
+        column("MPE", "最大允许误差", unit),
         column("Decision", "判定", numeric=False),
     ]
     title = Text("Statement of conformity", "符合性声明")
-    return [Table(title=title, columns=columns, rows=rows, note=rule)]
+    return Table(title=title, columns=columns, rows=rows, note=rule)
 
 
 def _places(statement: Statement) -> int:

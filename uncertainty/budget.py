@@ -40,6 +40,13 @@ class Budget:
     def expanded_uncertainty(self, k: float = 2) -> float:
         return k * self.standard_uncertainty
 
+    def coverage_factor(self, probability: float) -> float:
+        """Student's t at the effective degrees of freedom, truncated (GUM G.4.1 and G.6.4)."""
+        from scipy.special import stdtrit  # SciPy is slow to import.
+
+        freedom = max(math.floor(min(self.effective_degrees_of_freedom, 1e9) + 1e-6), 1)
+        return float(stdtrit(freedom, (1 + probability) / 2))
+
     @property
     def effective_degrees_of_freedom(self) -> float:
         """Welch–Satterthwaite (GUM G.2b).

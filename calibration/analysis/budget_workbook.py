@@ -14,7 +14,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from calibration.analysis.budgets import labelled_statements
-from calibration.core.statements import BudgetLine, Result, Statement
+from calibration.core.statements import BudgetLine, Result, Statement, stated_with_k_of_2
 from calibration.core.text import Text
 from calibration.layout import DISTRIBUTIONS
 from uncertainty import Budget
@@ -37,10 +37,10 @@ _FIXED_MODEL = Text(
 _SUMMARY_COLUMNS = (
     Text("Result", "结果"),
     Text("Sheet", "工作表"),
-    Text("U by this workbook, %", "本表计算的 U，%"),
-    Text("U by flowlims, %", "flowlims 计算的 U，%"),
+    Text("U by this workbook, {unit}", "本表计算的 U，{unit}"),
+    Text("U by flowlims, {unit}", "flowlims 计算的 U，{unit}"),
     Text("Difference", "差值"),
-    Text("U as printed, %", "证书给出的 U，%"),
+    Text("U as printed, {unit}", "证书给出的 U，{unit}"),
 )
 _INPUT_COLUMNS = (
     Text("Input", "输入量"),
@@ -59,7 +59,7 @@ _COMPONENT_COLUMNS = (
     Text("Divisor", "除数"),
     Text("u", "标准不确定度"),
     Text("ν", "自由度"),
-    Text("|c|·u, %", "不确定度分量"),
+    Text("|c|·u, {unit}", "不确定度分量"),
     Text("Share of u², %", "方差占比"),
     Text("(|c|·u)⁴/ν", "有效自由度计算项"),
 )
@@ -121,12 +121,15 @@ def budget_workbook(
     workbook = Workbook()
     workbook.remove(workbook.worksheets[0])
     summary = _Page(workbook.create_sheet("汇总 Summary"), [52, 10, 24, 24, 14, 20])
-    summary.write(1, Text("Uncertainty budgets (k = 2)", "测量不确定度评定"), bold=True)
+    stated = labelled_statements(result)
+    units = dict.fromkeys(statement.unit for _, _, statement in stated)
+    heading = "Uncertainty budgets" + (" (k = 2)" if stated_with_k_of_2(result) else "")
+    summary.write(1, Text(heading, "测量不确定度评定"), bold=True)
     summary.write(2, title)
     summary.write(3, "{procedure} ({edition}), flowlims {engine_version}".format_map(result))
-    summary.write_header(5, _SUMMARY_COLUMNS)
+    summary.write_header(5, [each.format(unit=" | ".join(units)) for each in _SUMMARY_COLUMNS])
     pages = [summary]
-    for number, (path, label, statement) in enumerate(labelled_statements(result), 1):
+    for number, (path, label, statement) in enumerate(stated, 1):
         pages.append(_Page(workbook.create_sheet(str(number)), [56, *[17] * 9, 19]))
         cell = _write_budget(pages[-1], label, statement, (budgets or {}).get(path))
         row, expanded = 5 + number, statement.expanded_uncertainty_percent
@@ -138,6 +141,7 @@ def budget_workbook(
             _Entry(expanded),
             _Formula(f"ROUND(C{row}-D{row},6)", 0),
             statement.printed.expanded_uncertainty_percent,
+            *([statement.unit] if len(units) > 1 else []),
         )
     workbook.calculation.fullCalcOnLoad = True
     return _save(workbook, pages)
@@ -160,7 +164,7 @@ def _write_budget(page: _Page, label: Text, statement: Statement, live: Budget |
     for name, row in rows.items():
         own = {at: line for at, line in enumerate(table.lines, first) if line.input == name}
         page.write(row, *_input_row(name, row, own, model))
-    page.write_header(first - 1, _COMPONENT_COLUMNS)
+    page.write_header(first - 1, [each.format(unit=statement.unit) for each in _COMPONENT_COLUMNS])
     for row, line in enumerate(table.lines, first):
         page.write(row, *_component_row(line, row, rows[line.input], end))
     value = _Formula(model.formula, table.value) if model else _Entry(table.value)
@@ -236,18 +240,20 @@ def _total_rows(
     statement: Statement, value: object, first: int, last: int, end: int
 ) -> list[tuple[Text, object]]:
     """From row `end` down. The formulas of other rows count on this order."""
-    table, terms = statement.budget, f"SUM(K{first}:K{last})"
+    table, unit, terms = statement.budget, statement.unit, f"SUM(K{first}:K{last})"
     scale = _Formula(f"100/ABS(B{end})", table.to_percent)
     combined = table.combined_standard_uncertainty_percent
     freedom = statement.effective_degrees_of_freedom or _INFINITE
     return [
         (Text("Value of the model", "测量模型的值"), value),
         (
-            Text("Factor to percent", "换算为百分数的系数"),
+            Text("Factor to {unit}", "换算为 {unit} 的系数").format(unit=unit)
+            if statement.measurand.in_own_unit
+            else Text("Factor to percent", "换算为百分数的系数"),
             scale if statement.measurand.relative else _Entry(table.to_percent),
         ),
         (
-            Text("Combined standard uncertainty, %", "合成标准不确定度"),
+            Text(f"Combined standard uncertainty, {unit}", "合成标准不确定度"),
             _Formula(f"SQRT(SUMSQ(I{first}:I{last}))", combined),
         ),
         (
@@ -256,11 +262,11 @@ def _total_rows(
         ),
         (Text("Coverage factor k", "包含因子"), _Entry(table.coverage_factor)),
         (
-            Text("Expanded uncertainty U, %", "扩展不确定度"),
+            Text(f"Expanded uncertainty U, {unit}", "扩展不确定度"),
             _Formula(f"B{end + 4}*B{end + 2}", statement.expanded_uncertainty_percent),
         ),
         (
-            Text("U as printed (not below the CMC), %", "证书给出值"),
+            Text(f"U as printed (not below the CMC), {unit}", "证书给出值"),
             statement.printed.expanded_uncertainty_percent,
         ),
     ]

@@ -25,7 +25,7 @@ _NOISE = 1e-9
 
 @dataclass(frozen=True)
 class Observation:
-    """In percent. `period` counts the adjustments before it. `expanded` is the certificate's U."""
+    """In U's unit. `period` counts the adjustments before it. `expanded` is the certificate's U."""
 
     day: datetime.date
     error: float
@@ -120,7 +120,7 @@ def _take_nearest(free: list[Stated], stated: Measurand) -> Stated | None:
 
 def _distance(known: Measurand, other: Measurand) -> float:
     """Relative to the larger flow; 1 where the two cannot be compared."""
-    if known.quantity != other.quantity:
+    if (known.quantity, known.uncertainty_unit) != (other.quantity, other.uncertainty_unit):
         return 1.0
     try:
         flow = convert(other.flow, other.flow_unit, known.flow_unit)

@@ -109,6 +109,7 @@ class Comparison(Frozen):
     new_decision: Decision | None
     shift_percent: float
     is_beyond_u: bool
+    uncertainty_unit: str = "%"
 
     @property
     def decisions(self) -> list[Text]:
@@ -339,6 +340,7 @@ def _comparison(label: Text, old: Statement, new: Statement) -> Comparison:
     return Comparison(
         label=label,
         unit=old.measurand.unit,
+        uncertainty_unit=old.unit,
         old=old.printed,
         new=new.printed,
         old_decision=old.conformity.decision if old.conformity else None,

@@ -19,6 +19,7 @@ from calibration.entry.drafts import is_kept
 
 # A sound meter drifts by less than its limit of error in a year; this stands in where it has none.
 _USUAL_LIMIT_PERCENT = 1.0
+_USUAL_LIMIT_IN_U = 3
 _MOST_YEARS_OF_DRIFT = 3
 _TIMES_THE_UNCERTAINTY = 2
 _U_FACTOR = 3
@@ -27,13 +28,13 @@ _SERVICE = ("fluid", "usual", "actual", "installation", "atmospheric_pressure_mp
 
 _MOVED = Text(
     "{quantity} at {label} is {now}, but was {then} on {source}. The two uncertainties and "
-    "ordinary drift explain a change of {limit} % at most.",
+    "ordinary drift explain a change of {limit} {unit} at most.",
     "{label} 的{quantity}为 {now}，而{source} 中为 {then}；两次的不确定度和正常漂移至多能解释 "
-    "{limit} % 的变化。",
+    "{limit} {unit} 的变化。",
 )
 _OTHER_U = Text(
-    "U at {label} is {now} %, but was {then} % on {source}.",
-    "{label} 的 U 为 {now} %，而{source} 中为 {then} %。",
+    "U at {label} is {now} {unit}, but was {then} {unit} on {source}.",
+    "{label} 的 U 为 {now} {unit}，而{source} 中为 {then} {unit}。",
 )
 _CHANGED = Text(
     "This is {now}, but was {then} on {source}.", "本次为 {now}，而{source} 中为 {then}。"
@@ -57,11 +58,16 @@ class LastCalibration:
         stage = BEFORE if BEFORE in result else ""
         years = min(max(self.years, 1), _MOST_YEARS_OF_DRIFT)
         for path, then, now in same_points(self.result, result.get(BEFORE, result)):
-            drift = years * (now.measurand.mpe_percent or _USUAL_LIMIT_PERCENT)
+            usual = _USUAL_LIMIT_PERCENT
+            if now.measurand.in_own_unit:
+                usual = _USUAL_LIMIT_IN_U * now.expanded_uncertainty_percent
+            drift = years * (now.measurand.mpe_percent or usual)
             both = hypot(then.expanded_uncertainty_percent, now.expanded_uncertainty_percent)
             limit = _TIMES_THE_UNCERTAINTY * both + drift
             if moved := _moved(then, now, limit):
-                text = _MOVED.format(**moved, source=self.source, limit=significant(limit, 2))
+                text = _MOVED.format(
+                    **moved, source=self.source, limit=significant(limit, 2), unit=now.unit
+                )
                 yield Finding.doubt(
                     "moved-since-last", child_path(stage, path).strip("."), "", text
                 )
@@ -74,6 +80,7 @@ class LastCalibration:
                     label=now.measurand.label,
                     now=significant(new, 2),
                     then=significant(old, 2),
+                    unit=now.unit,
                     source=self.source,
                 )
                 yield Finding.doubt("uncertainty-unlike-last", path, "", text)
@@ -91,7 +98,7 @@ class LastCalibration:
 
 
 def _moved(then: Statement, now: Statement, limit: float) -> dict[str, object] | None:
-    """What the message says of a result that moved by more than `limit`, in percent."""
+    """What the message says of a result that moved by more than `limit`, in U's unit."""
     old, new = then.measurand, now.measurand
     if is_coefficient(new):
         if old.unit != new.unit or not exceeds(
@@ -103,7 +110,7 @@ def _moved(then: Statement, now: Statement, limit: float) -> dict[str, object] |
     elif old.error_percent is None or new.error_percent is None:
         return None
     elif exceeds(abs(new.error_percent - old.error_percent), limit):
-        figures = [f"{significant(each.error_percent, 3)} %" for each in (old, new)]
+        figures = [f"{significant(each.error_percent, 3)} {now.unit}" for each in (old, new)]
         quantity = Text("The error", "误差")
     else:
         return None

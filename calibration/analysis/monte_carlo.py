@@ -2,13 +2,13 @@
 
 import copy
 import math
-from collections.abc import Mapping
-from typing import Any
+
+from pydantic import AliasChoices, Field
 
 from calibration.analysis.budgets import budgets_by_path
 from calibration.core.findings import RecordError
 from calibration.core.paths import value_at
-from calibration.core.statements import Frozen, Result
+from calibration.core.statements import BudgetTable, Frozen, Result, Statement, as_keyed_for
 from calibration.core.text import Text
 from calibration.core.worksheet import COVERAGE_FACTOR
 from calibration.engine import Calculation
@@ -30,16 +30,18 @@ _NOT_FINITE = Text(
 class MonteCarlo(Frozen):
     """The `monte_carlo` of a statement. What is not marked as percent is in the model's unit.
 
-    `expanded_uncertainty_percent` is twice the standard deviation, on the scale of the stated U.
+    `expanded_uncertainty_percent` is k times the standard deviation, on the scale of the stated U.
     `agrees` is JCGM 101 clause 8: `gum_interval` and `interval` differ by at most `tolerance`.
-    `k_holds` asks less: that `gum_interval` holds 95 % of the trials, give or take their noise.
+    `k_holds` asks less: that ±U holds 95 % of the trials, give or take their noise.
     """
 
     trials: int
     seed: int
     value: float
     standard_uncertainty: float
-    expanded_uncertainty_percent: float
+    expanded_uncertainty_percent: float = Field(
+        validation_alias=AliasChoices("expanded_uncertainty_percent", "expanded_uncertainty")
+    )
     coverage_probability: float
     interval: Interval
     shortest_interval: Interval
@@ -71,10 +73,13 @@ def with_monte_carlo(
 
         statement = value_at(result, path)
         try:
-            summary = _summary(simulate(budget, trials, seed, advance), statement)
+            simulation = simulate(budget, trials, seed, advance)
         except FloatingPointError as error:
             raise RecordError.at("monte-carlo-not-finite", path, _NOT_FINITE) from error
-        statement["monte_carlo"] = summary.model_dump(mode="json")
+        summary = _summary(simulation, Statement.model_validate(statement).budget)
+        statement["monte_carlo"] = as_keyed_for(
+            statement["measurand"], summary.model_dump(mode="json")
+        )
     return result
 
 
@@ -90,17 +95,19 @@ def _check_request(trials: int, seed: int) -> None:
         raise RecordError.at("out-of-range", "monte_carlo.seed", text)
 
 
-def _summary(simulation: Simulation, statement: Mapping[str, Any]) -> MonteCarlo:
+def _summary(simulation: Simulation, stated: BudgetTable) -> MonteCarlo:
+    # The trials take each standard uncertainty as known, so their interval is one for k = 2.
     comparison = simulation.compare(COVERAGE_FACTOR)
-    coverage = simulation.coverage(comparison.gum_interval)
+    half = simulation.budget.expanded_uncertainty(stated.coverage_factor)
+    coverage = simulation.coverage((stated.value - half, stated.value + half))
     noise = math.sqrt(_PROMISED_COVERAGE * (1 - _PROMISED_COVERAGE) / simulation.trials)
-    expanded = COVERAGE_FACTOR * simulation.standard_uncertainty
+    expanded = stated.coverage_factor * simulation.standard_uncertainty
     return MonteCarlo(
         trials=simulation.trials,
         seed=simulation.seed,
         value=simulation.value,
         standard_uncertainty=simulation.standard_uncertainty,
-        expanded_uncertainty_percent=expanded * statement["budget"]["to_percent"],
+        expanded_uncertainty_percent=expanded * stated.to_percent,
         coverage_probability=comparison.probability,
         interval=comparison.interval,
         shortest_interval=simulation.shortest_interval(comparison.probability),
@@ -110,6 +117,7 @@ def _summary(simulation: Simulation, statement: Mapping[str, Any]) -> MonteCarlo
         tolerance=comparison.tolerance,
         agrees=comparison.agrees,
         conclusive=comparison.conclusive,
-        k_holds=comparison.agrees or coverage >= _PROMISED_COVERAGE - 2 * noise,
+        k_holds=(comparison.agrees and stated.coverage_factor >= COVERAGE_FACTOR)
+        or coverage >= _PROMISED_COVERAGE - 2 * noise,
         histogram=simulation.histogram(),
     )

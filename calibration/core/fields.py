@@ -32,6 +32,7 @@ class Measures(StrEnum):
     LIQUID_FLOW = "liquid-flow"
     GAS_FLOW = "gas-flow"
     VOLUME = "volume"
+    MASS = "mass"
     LENGTH = "length"
     PRESSURE = "pressure"
     TEMPERATURE = "temperature"

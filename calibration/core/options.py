@@ -24,12 +24,16 @@ class ExtraComponent(Setting):
 
 
 class Capability(Setting):
-    """One line of an accredited scope: the CMC, as U (k = 2) in percent, over a range of flow."""
+    """One line of an accredited scope: the CMC, as U (k = 2) in percent, over a range of flow.
+
+    The range may be of another quantity. `cmc_absolute`, in `unit`, adds to the percentage.
+    """
 
     low: float
     high: float
     unit: str
-    cmc_percent: float = Field(gt=0)
+    cmc_percent: float = Field(ge=0)
+    cmc_absolute: float = Field(default=0.0, ge=0)
 
 
 class Options(Setting):

@@ -5,7 +5,7 @@ import types
 import typing
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 from pydantic.fields import FieldInfo
@@ -84,7 +84,7 @@ class Node:
         return join(words, " › ", " › ")
 
 
-@cache
+@lru_cache(maxsize=2048)  # Each draft of a laboratory's own method makes new classes.
 def outline(model: type[Part]) -> Node:
     return _node("", model, Declaration(Text("Record", "记录")), [])
 

@@ -34,6 +34,7 @@ class Procedure(Generic[R]):
     propose          the points that the specification suggests for a draft: values by path.
                      Raises RecordError, naming what it still needs
     plan             what to take to the site, from a draft without readings. Raises likewise
+    method           the text of the method file that declares it, if one does
     """
 
     key: str
@@ -48,6 +49,7 @@ class Procedure(Generic[R]):
     kind: Literal["calibration", "verification"] = "calibration"
     propose: Callable[[Draft], Mapping[str, str]] | None = None
     plan: Callable[[Draft], Sequence[Block]] | None = None
+    method: str = ""
 
     @property
     def outline(self) -> Node:

@@ -15,7 +15,7 @@ from calibration.core.statements import (
     Statement,
 )
 from calibration.core.text import Text
-from calibration.core.units import UnitError, convert
+from calibration.core.units import UnitError, convert, factor
 from uncertainty import (
     Budget,
     Component,
@@ -72,59 +72,71 @@ class Worksheet:
         percent_per_percent_of_flow: float = 1.0,
         value_as_printed: str | None = None,
         plausible_uncertainty_percent: float = 5.0,
+        coverage_probability: float | None = None,
     ) -> Statement:
         """Evaluate a budget, and apply the laboratory's components, scope, rounding and rule.
 
         The procedure puts the statement's `as_json()` at `path` of its result. The model of a
-        relative measurand gives the quantity itself; any other model gives percent.
+        relative measurand gives the quantity itself; any other model gives U's unit.
         `percent_per_percent_of_flow` scales the laboratory's components for an error that is not
         taken against the flow itself. `value_as_printed` is for a flow that is only the condition
         at which U holds, and so is not rounded to U. A U above the plausible one is a doubt.
+        With a `coverage_probability`, k follows from the effective degrees of freedom.
         """
-        budget = self._evaluate(measurand, model, inputs, percent_per_percent_of_flow)
+        scale = percent_per_percent_of_flow
+        per_percent = _one_percent(measurand) if measurand.in_own_unit else scale
+        budget = self._evaluate(measurand, model, inputs, per_percent)
         self.budgets[path] = budget
         to_percent = 100 / abs(budget.value) if measurand.relative else 1.0
-        expanded = budget.expanded_uncertainty(COVERAGE_FACTOR) * to_percent
-        scope = self._scope(path, measurand, expanded / percent_per_percent_of_flow)
-        floor = ((scope and scope.cmc_percent) or 0.0) * percent_per_percent_of_flow
+        k: float = COVERAGE_FACTOR
+        if coverage_probability:
+            # As it prints, so that a reader gets u_c back from U and k.
+            k = round(budget.coverage_factor(coverage_probability), 2)
+        expanded = budget.expanded_uncertainty(k) * to_percent
+        scope = self._scope(path, measurand, expanded / scale)
+        floor = ((scope and scope.cmc_percent) or 0.0) * scale
         reported = max(expanded, floor)
         statement = Statement(
             measurand=measurand,
             expanded_uncertainty_percent=expanded,
             reported_uncertainty_percent=reported,
             effective_degrees_of_freedom=_finite(budget.effective_degrees_of_freedom),
-            budget=_table(budget, formula, to_percent),
+            budget=_table(budget, formula, to_percent, k),
             printed=self.printed(measurand, reported, floor, value_as_printed),
             scope=scope,
-            conformity=self._conformity(path, measurand, reported),
+            conformity=self._conformity(path, measurand, reported, k),
         )
-        if measurand.error_percent is not None:
-            self.doubt_large_error(path, measurand.error_percent, measurand.mpe_percent)
-        if expanded / percent_per_percent_of_flow > plausible_uncertainty_percent:
+        error, mpe, unit = measurand.error_percent, measurand.mpe_percent, statement.unit
+        if error is not None and (mpe or not measurand.in_own_unit):
+            self.doubt_large_error(path, error, mpe, unit)
+        if expanded / scale > plausible_uncertainty_percent:
             self._doubt_large_uncertainty(path, statement)
-        self.show(
-            path,
-            Text("U (k = 2), %", "U (k = 2)，%"),
-            statement.printed.expanded_uncertainty_percent,
-        )
+        label = Text("U (k = {k}), {unit}", "U (k = {k})，{unit}").format(k=statement.k, unit=unit)
+        self.show(path, label, statement.printed.expanded_uncertainty_percent)
         return statement
 
-    def doubt_large_error(self, path: str, error: float, mpe: float | None) -> None:
+    def doubt_large_error(
+        self, path: str, error: float, mpe: float | None, unit: str = "%"
+    ) -> None:
         said = any((each.code, each.path) == ("large-error", path) for each in self.findings)
         if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT) and not said:
             text = Text(
-                "An error of {error:+.3g} % is so large that a slip is more likely. Check the "
+                "An error of {error:+.3g} {unit} is so large that a slip is more likely. Check the "
                 "readings, their units and the meter's settings.",
-                "误差达 {error:+.3g} %，更像是记录有误。请核对读数、单位和仪表的设定。",
+                "误差达 {error:+.3g} {unit}，更像是记录有误。请核对读数、单位和仪表的设定。",
             )
-            self.doubt("large-error", path, "", text.format(error=error))
+            self.doubt("large-error", path, "", text.format(error=error, unit=unit))
 
     def _doubt_large_uncertainty(self, path: str, statement: Statement) -> None:
         largest = max(statement.budget.lines, key=lambda line: line.share_percent)
         text = Text(
-            "U is {value} %, which is unusually large. Most of it comes from “{source}”.",
-            "U 达 {value} %，异常偏大，主要来自“{source}”。",
-        ).format(value=statement.printed.expanded_uncertainty_percent, source=largest.source)
+            "U is {value} {unit}, which is unusually large. Most of it comes from “{source}”.",
+            "U 达 {value} {unit}，异常偏大，主要来自“{source}”。",
+        ).format(
+            value=statement.printed.expanded_uncertainty_percent,
+            unit=statement.unit,
+            source=largest.source,
+        )
         self.doubt("large-uncertainty", path, "", text)
 
     def _evaluate(
@@ -155,16 +167,18 @@ class Worksheet:
         cmc = cmc_at(self.options.scope, measurand)
         if cmc is None:
             text = Text(
-                "This flow is outside the accredited scope, so no accreditation mark is printed.",
-                "该流量不在认可范围内，证书不印认可标识。",
-            )
+                "This {what} is outside the accredited scope, so no accreditation mark is printed.",
+                "该{what}不在认可范围内，证书不印认可标识。",
+            ).format(what=Text("point", "点") if measurand.point_quantity else Text("flow", "流量"))
             self.note("outside-scope", path, "", text)
         elif exceeds(cmc, expanded):
             text = Text(
-                "U is below the laboratory's CMC of {cmc:g} %, so the CMC is reported.",
-                "U 小于实验室的校准和测量能力（CMC）{cmc:g} %，按 CMC 报告。",
+                "U is below the laboratory's CMC of {cmc:g} {unit}, so the CMC is reported.",
+                "U 小于实验室的校准和测量能力（CMC）{cmc:g} {unit}，按 CMC 报告。",
             )
-            self.note("raised-to-cmc", path, "", text.format(cmc=cmc))
+            self.note(
+                "raised-to-cmc", path, "", text.format(cmc=cmc, unit=measurand.uncertainty_unit)
+            )
         return Scope(
             inside=cmc is not None, cmc_percent=cmc, raised_to_cmc=exceeds(cmc or 0, expanded)
         )
@@ -181,7 +195,9 @@ class Worksheet:
             expanded_uncertainty_percent=round_significant(reported, 2, up=up),
         )
 
-    def _conformity(self, path: str, measurand: Measurand, reported: float) -> Conformity | None:
+    def _conformity(
+        self, path: str, measurand: Measurand, reported: float, k: float
+    ) -> Conformity | None:
         rule, error, mpe = (
             self.options.decision_rule,
             measurand.error_percent,
@@ -196,7 +212,7 @@ class Worksheet:
             )
             self.note("no-limit-to-decide-on", path, "", text)
             return None
-        risk = probability_outside(error, reported / COVERAGE_FACTOR, mpe)
+        risk = probability_outside(error, reported / k, mpe)
         return Conformity(
             rule=rule,
             decision=decide(rule, error, reported, mpe),
@@ -206,7 +222,30 @@ class Worksheet:
 
 def cmc_at(scope: Sequence[Capability], measurand: Measurand) -> float | None:
     """None outside the scope. Where two of its lines meet, the less favourable one holds."""
-    return max((line.cmc_percent for line in scope if _covers(line, measurand)), default=None)
+    found = (_cmc(line, measurand) for line in scope if _covers(line, measurand))
+    return max((each for each in found if each is not None), default=None)
+
+
+def _cmc(line: Capability, measurand: Measurand) -> float | None:
+    """In U's unit. None where the line's absolute part says nothing of this measurand."""
+    relative = line.cmc_percent * (_one_percent(measurand) if measurand.in_own_unit else 1)
+    if not line.cmc_absolute:
+        return relative
+    try:
+        if measurand.in_own_unit:
+            return relative + line.cmc_absolute * factor(line.unit, measurand.unit)
+        absolute = line.cmc_absolute * factor(line.unit, measurand.flow_unit)
+        return relative + 100 * absolute / abs(measurand.flow)
+    except (UnitError, ZeroDivisionError):
+        return None
+
+
+def _one_percent(measurand: Measurand) -> float:
+    """Of the point, in the measurand's unit; of its own value where the two are unlike."""
+    try:
+        return abs(convert(measurand.flow, measurand.flow_unit, measurand.unit)) / 100
+    except UnitError:
+        return abs(measurand.value) / 100
 
 
 def _covers(line: Capability, measurand: Measurand) -> bool:
@@ -221,7 +260,7 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _table(budget: Budget, formula: str, to_percent: float) -> BudgetTable:
+def _table(budget: Budget, formula: str, to_percent: float, k: float) -> BudgetTable:
     combined = budget.standard_uncertainty
     return BudgetTable(
         formula=formula,
@@ -229,7 +268,7 @@ def _table(budget: Budget, formula: str, to_percent: float) -> BudgetTable:
         to_percent=to_percent,
         lines=[_line(part, to_percent, combined) for part in budget.contributions],
         combined_standard_uncertainty_percent=combined * to_percent,
-        coverage_factor=COVERAGE_FACTOR,
+        coverage_factor=k,
     )
 
 

@@ -48,6 +48,10 @@ class CheckedBudget:
         return self.found.tolerance * self.statement.budget.to_percent
 
     @property
+    def outcome(self) -> str:
+        return outcome_of([self])
+
+    @property
     def advice(self) -> str:
         if not self.found.k_holds:
             return _("The stated U covers too little. Review the budget before signing.")
@@ -61,7 +65,7 @@ class CheckedBudget:
     def student_factor(self) -> float | None:
         """Only where few runs dominate the budget, which the simulation does not look at."""
         freedom = self.statement.effective_degrees_of_freedom
-        if freedom is None or freedom >= _FEW_DEGREES_OF_FREEDOM:
+        if freedom is None or freedom >= _FEW_DEGREES_OF_FREEDOM or self.statement.k != "2":
             return None
         from scipy.special import stdtrit
 
@@ -83,14 +87,17 @@ class CheckedBudget:
         normal = NormalDist(0, expanded / self.statement.budget.coverage_factor)
         curve = [(x, normal.pdf(x)) for x in (normal.stdev * n / 10 for n in range(-33, 34))]
         limits = [[(end, 0), (end, max(heights))] for end in (-expanded, expanded)]
+        covered = Text("±U (k = {k})", "±U（k = {k}）").format(k=self.statement.k)
         return Plot(
             title=self.label,
-            x_label=Text("Departure from the result, %", "相对于结果的偏差，%"),
+            x_label=Text("Departure from the result, {unit}", "相对于结果的偏差，{unit}").format(
+                unit=self.statement.unit
+            ),
             y_label=Text("Probability density", "概率密度"),
             series=[
                 _series(Text("Monte Carlo", "蒙特卡洛法"), bars),
                 _series(Text("GUM (normal)", "GUM 法（正态）"), curve),
-                *(_series(Text("±U (k = 2)", "±U（k = 2）"), each, limit=True) for each in limits),
+                *(_series(covered, each, limit=True) for each in limits),
             ],
         )
 
@@ -99,6 +106,12 @@ class CheckedBudget:
 
     def _span(self, interval: Interval) -> str:
         return "[{}, {}]".format(*(significant(self._departure(end), 3) for end in interval))
+
+
+def outcome_of(checked: Sequence[CheckedBudget]) -> str:
+    failing = [each for each in checked if not each.found.k_holds]
+    factors = {"k": ", ".join(dict.fromkeys(each.statement.k for each in failing or checked))}
+    return (_("k = %(k)s does not hold") if failing else _("k = %(k)s holds")) % factors
 
 
 def _series(label: Text, points: Sequence[tuple[float, float]], *, limit: bool = False) -> Series:

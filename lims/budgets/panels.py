@@ -2,7 +2,7 @@ from typing import Any
 
 from calibration.analysis.budgets import labelled_statements
 from calibration.analysis.monte_carlo import MonteCarlo
-from lims.budgets.display import CheckedBudget
+from lims.budgets.display import CheckedBudget, outcome_of
 from lims.budgets.forms import CheckForm
 from lims.budgets.tasks import content_of, latest_run, unfinished_work
 from lims.core.access import Request
@@ -30,6 +30,7 @@ def monte_carlo(request: Request, job: Job) -> dict[str, Any] | None:
         "failure": work.error if work and work.state == Work.State.FAILED else None,
         "checked": checked,
         "holds": all(each.found.k_holds for each in checked),
+        "outcome": outcome_of(checked),
         "form": CheckForm(auto_id="check_%s"),
     }
 
