@@ -94,7 +94,6 @@ def _calculate_once(procedure: Procedure[Any], data: Any, options: Options) -> C
 
 
 def _all_finite(figures: Result) -> bool:
-    """A budget's lines are most of a result, and have checked their own figures."""
     values: list[Any] = [figures]
     for value in values:
         if isinstance(value, float):
@@ -102,7 +101,7 @@ def _all_finite(figures: Result) -> bool:
                 return False
         elif isinstance(value, list):
             values += value
-        elif isinstance(value, dict) and "share_percent" not in value:
+        elif isinstance(value, dict):
             values += value.values()
     return True
 
