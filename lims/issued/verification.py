@@ -33,11 +33,11 @@ def verify(request: HttpRequest, token: str) -> HttpResponse:
     certificate = Certificate.objects.filter(token=token).first()
     if certificate is None:
         if void := VoidNumber.objects.filter(token=token).first():
-            message = _(
+            text = _(
                 "This number was voided on %(day)s, and no certificate was issued under it. "
                 "Do not rely on any document that bears it."
             ) % {"day": timezone.localdate(void.voided_at)}
-            return message_page(request, 200, f"{_('Void number')} {void}", message)
+            return message_page(request, 200, f"{_('Void number')} {void}", text)
         message = _("This laboratory has issued no certificate with this code.")
         return message_page(request, 404, _("Unknown certificate"), message)
     form, genuine = bind(request, CopyForm), None

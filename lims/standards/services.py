@@ -139,8 +139,8 @@ def _check_day(change: StatusChange) -> None:
     for stop in stops:
         is_planned = stop.change.status == Status.RETIRED and stop.first_day > timezone.localdate()
         if is_planned and day > stop.first_day and stop.covers(day):
-            message = _("It is to be retired on %(day)s. To call that off, choose that day.")
-            raise Invalid(message % {"day": stop.first_day}, field="effective_on")
+            text = _("It is to be retired on %(day)s. To call that off, choose that day.")
+            raise Invalid(text % {"day": stop.first_day}, field="effective_on")
     later = [stop.first_day for stop in stops if stop.first_day > day]
     if change.status == Status.IN_SERVICE and later and not any(s.covers(day) for s in stops):
         message = _("It cannot return to service before %(day)s.") % {"day": later[0]}
