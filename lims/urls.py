@@ -17,6 +17,7 @@ urlpatterns = [
     path("calculator/", include("lims.calculator.urls")),
     path("scope/", include("lims.scope.urls")),
     path("orders/", include("lims.orders.urls")),
+    path("batches/", include("lims.batches.urls")),
     path("traceability/", include("lims.traceability.urls")),
     path("recalls/", include("lims.recalls.urls")),
     path("portal/", include("lims.portal.urls")),

@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "lims.calculator",
     "lims.scope",
     "lims.orders",
+    "lims.batches",
     "lims.dashboard",
     "lims.traceability",
     "lims.recalls",
