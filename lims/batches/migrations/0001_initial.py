@@ -2,8 +2,9 @@
 
 import django.db.models.deletion
 import django.utils.timezone
-import lims.core.procedures
 from django.db import migrations, models
+
+import lims.core.procedures
 
 
 class Migration(migrations.Migration):
