@@ -3,21 +3,22 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from calibration.budget_tables import budgets_side_by_side, full_labels
 from calibration.core.report import (
     Block,
+    Column,
     Facts,
     Heading,
     Row,
     Table,
     column,
+    evenly,
     fact,
     fixed,
-    significant,
 )
 from calibration.core.statements import Conformity, Result, Statement, statements
-from calibration.core.text import Text, join
+from calibration.core.text import Text, formula
 from calibration.engine import BEFORE, Calculation
-from uncertainty import Distribution
 from uncertainty.decision import Decision, Rule
 
 _ERROR = Text("Error", "误差")
@@ -35,13 +36,6 @@ DECISIONS = {
     Decision.UNDECIDED: Text("Undecided", "待定"),
     Decision.FAIL: Text("Fail", "不符合"),
 }
-DISTRIBUTIONS = {
-    Distribution.NORMAL: Text("normal", "正态"),
-    Distribution.RECTANGULAR: Text("rectangular", "均匀"),
-    Distribution.TRIANGULAR: Text("triangular", "三角"),
-    Distribution.ARCSINE: Text("arcsine", "反正弦"),
-    Distribution.T: Text("t", "t"),
-}
 
 
 def certificate_blocks(calculation: Calculation) -> list[Block]:
@@ -53,59 +47,10 @@ def certificate_blocks(calculation: Calculation) -> list[Block]:
 
 def original_record_blocks(calculation: Calculation) -> list[Block]:
     def lay_out(record: Any, result: Result) -> list[Block]:
-        budgets = [block for _, each in statements(result) for block in budget_blocks(each)]
+        budgets = budgets_side_by_side([each for _, each in statements(result)])
         return [*calculation.procedure.original_record(record, result), *budgets]
 
     return _before_and_after(calculation, lay_out) + _remarks(calculation)
-
-
-def budget_blocks(statement: Statement) -> list[Block]:
-    budget = statement.budget
-    freedom = statement.effective_degrees_of_freedom
-    places = _places(statement) + 2 if statement.measurand.in_own_unit else 4
-    rows = [
-        Row(
-            cells=[
-                line.source,
-                Text(line.symbol, line.symbol),
-                f"{significant(line.value, 6)} {line.unit}".strip(),
-                line.evaluation,
-                DISTRIBUTIONS[line.distribution],
-                significant(line.standard_uncertainty, 3),
-                f"{line.sensitivity:.4g}",
-                fixed(line.contribution_percent, places),
-                "∞" if line.degrees_of_freedom is None else f"{line.degrees_of_freedom:g}",
-            ]
-        )
-        for line in budget.lines
-    ]
-    summary = Text(
-        "{formula}. u_c = {combined} {unit}, ν_eff = {freedom}, U = {expanded} {unit} (k = {k}).",
-        "{formula}。u_c = {combined} {unit}，ν_eff = {freedom}，U = {expanded} {unit}（k = {k}）。",
-    ).format(
-        formula=budget.formula,
-        unit=statement.unit,
-        k=statement.k,
-        combined=significant(budget.combined_standard_uncertainty_percent, 3),
-        freedom="∞" if freedom is None else fixed(freedom, 0),
-        expanded=significant(statement.expanded_uncertainty_percent, 3),
-    )
-    title = Text("Uncertainty budget: {label}", "不确定度分量汇总：{label}")
-    columns = [
-        column("Source", "来源", numeric=False),
-        column("Input", "输入量", numeric=False),
-        column("Estimate", "估计值"),
-        column("Type", "类别", numeric=False),
-        column("Distribution", "分布", numeric=False),
-        column("u(x)", "u(x)"),
-        column("Sensitivity", "灵敏系数"),
-        column("Contribution", "分量", statement.unit),
-        column("ν", "ν"),
-    ]
-    label = statement.measurand.label
-    if statement.measurand.in_own_unit:
-        label = join([statement.measurand.quantity, label], ", ", "，")
-    return [Table(title=title.format(label=label), columns=columns, rows=rows, note=summary)]
 
 
 def _before_and_after(
@@ -148,18 +93,24 @@ def _conformity(result: Result) -> list[Block]:
 def _decisions(quantity: Text, decided: list[tuple[Statement, Conformity]]) -> Table:
     factors, unit = {each.k for each, _ in decided}, decided[0][0].unit
     expanded = "U" if len(factors) > 1 else f"U (k = {min(factors)})"
+    stated = [each for each, _ in decided]
+    limits = evenly(
+        [each.measurand.mpe_percent or 0.0 for each in stated], max(3, *map(_places, stated))
+    )
     rows = [
         Row(
             cells=[
-                each.measurand.label,
+                label,
                 fixed(each.measurand.error_percent, _places(each)),
                 each.printed.expanded_uncertainty_percent,
                 *([each.k] if len(factors) > 1 else []),
-                f"±{fixed(each.measurand.mpe_percent, _places(each))}",
+                f"±{limit}",
                 DECISIONS[conformity.decision],
             ]
         )
-        for each, conformity in decided
+        for (each, conformity), label, limit in zip(
+            decided, full_labels(stated), limits, strict=True
+        )
     ]
     rule = Text(
         "Decision rule agreed with the client: {rule}. It is applied to the unrounded values.",
@@ -167,9 +118,9 @@ def _decisions(quantity: Text, decided: list[tuple[Statement, Conformity]]) -> T
     ).format(rule=RULES[decided[0][1].rule])
     columns = [
         column("Point", "校准点", numeric=False),
-        column(quantity.en, quantity.zh, unit),
-        column(expanded, expanded, unit),
-        *([column("k", "k")] if len(factors) > 1 else []),
+        Column(label=quantity, unit=unit),
+        Column(label=formula(expanded), unit=unit),
+        *([Column(label=formula("k"))] if len(factors) > 1 else []),
         column("MPE", "最大允许误差", unit),
         column("Decision", "判定", numeric=False),
     ]

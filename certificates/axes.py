@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from calibration.core.notation import set_figures
+
 _MARGIN = 0.05
 _STEPS = (1, 2, 5, 10)
 
@@ -63,4 +65,4 @@ def _label(value: float, step: float, size: float) -> str:
     else:
         digits = max(math.floor(math.log10(size) + 1e-9) - last_digit, 0)
         label = f"{value:.{digits}e}" if value else "0"
-    return label.replace("-", "−")
+    return set_figures(label)

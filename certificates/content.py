@@ -5,7 +5,7 @@ from typing import Any
 from calibration import Calculation, Options
 from calibration.core.report import DASH, field_facts
 from calibration.core.statements import Verdict, statements
-from calibration.core.text import Text
+from calibration.core.text import DocumentLanguage, Text
 from calibration.entry.drafts import to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
 from certificates.snapshot import (
@@ -36,6 +36,7 @@ def build_content(
         "engine_version": result["engine_version"],
         "procedure": procedure.key,
         "procedure_name": procedure.name,
+        "method": procedure.method,
         "specification": procedure.specification,
         "environment": field_facts(calculation.record.environment),
         "record": to_draft(procedure.outline, record),
@@ -55,10 +56,16 @@ def build_content(
     return Content.model_validate(calculated | particulars)
 
 
-def draft_snapshot(calculation: Calculation, record: dict[str, Any]) -> Snapshot:
+def draft_snapshot(
+    calculation: Calculation, record: dict[str, Any], language: DocumentLanguage = "both"
+) -> Snapshot:
     """For a record that stands alone: the parties are those of its `identity`."""
-    identity = calculation.record.identity
-    name = _both(identity.instrument) if identity.instrument else calculation.procedure.name
+    procedure, identity = calculation.procedure, calculation.record.identity
+    name = (
+        _both(identity.instrument)
+        if identity.instrument
+        else procedure.instrument or procedure.name
+    )
     content = build_content(
         calculation,
         record,
@@ -73,6 +80,7 @@ def draft_snapshot(calculation: Calculation, record: dict[str, Any]) -> Snapshot
         ),
         place=identity.place or "",
         calibrated_on=identity.calibrated_on,
+        language=language,
     )
     return Snapshot(content=content)
 

@@ -14,7 +14,10 @@ from certificates.errors import AssetError
 LATIN = "flowlims-latin"
 CHINESE = "flowlims-chinese"
 TITLES = "flowlims-titles"
+# A serif face, since a sans-serif α can hardly be told from an a.
+ITALIC = "flowlims-italic"
 BUNDLED = {
+    ITALIC: str(files("fontpkg_noto_serif") / "files" / "NotoSerif-Italic[wdth,wght].ttf"),
     LATIN: str(files("fontpkg_noto_sans") / "files" / "NotoSans[wdth,wght].ttf"),
     CHINESE: str(pylopdf_fonts_zh_cn.sans_path()),
     TITLES: str(pylopdf_fonts_zh_cn.serif_path()),
@@ -44,7 +47,9 @@ def unprintable(text: str, added: Sequence[bytes]) -> set[str]:
     }
 
 
-def document_fonts(text: str, titles: str, added: Sequence[bytes]) -> dict[str, bytes]:
+def document_fonts(
+    text: str, titles: str, italics: str, added: Sequence[bytes]
+) -> dict[str, bytes]:
     """Each font cut down to the characters that it prints.
 
     WeasyPrint copies, hashes and subsets whole font files for every document. Handing it some
@@ -57,8 +62,9 @@ def document_fonts(text: str, titles: str, added: Sequence[bytes]) -> dict[str, 
             # Pango keeps a space in the font of the text around it.
             fonts[family] = subset(typeface.face, found | {ord(" ")})
             wanted -= found
-    if titles:
-        fonts[TITLES] = subset(_bundled(TITLES).face, map(ord, f"{titles} "))
+    for family, own in ((TITLES, titles), (ITALIC, italics)):
+        if own:
+            fonts[family] = subset(_bundled(family).face, map(ord, f"{own} "))
     return fonts
 
 
@@ -81,15 +87,18 @@ def subset(face: uharfbuzz.Face, codepoints: Iterable[int]) -> bytes:
         raise AssetError(Text("The font file is damaged.", "字体文件已损坏。")) from error
 
 
-def width_in_em(text: str) -> float:
-    return sum(map(_advance, text))
+@lru_cache(maxsize=4096)
+def width_in_em(text: str, italic: bool = False) -> float:
+    return sum(advance(character, italic) for character in text)
 
 
 @lru_cache(maxsize=4096)
-def _advance(character: str) -> float:
-    font = uharfbuzz.Font(_bundled(LATIN).face)
-    glyph = font.get_nominal_glyph(ord(character))
-    return font.get_glyph_h_advance(glyph) / font.face.upem if glyph else 1.0
+def advance(character: str, italic: bool) -> float:
+    for family in [ITALIC] * italic + [LATIN, CHINESE]:
+        font = uharfbuzz.Font(_bundled(family).face)
+        if glyph := font.get_nominal_glyph(ord(character)):
+            return float(font.get_glyph_h_advance(glyph) / font.face.upem)
+    return 1.0
 
 
 @cache

@@ -1,9 +1,9 @@
 """Fill a template: the HTML of a document, with the images that it refers to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from io import BytesIO
-from typing import Any
+from typing import Any, TypeVar
 
 import segno
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -14,38 +14,48 @@ from certificates.assets import Assets, printable_image
 from certificates.errors import DocumentError
 from certificates.fonts import text_typefaces
 from certificates.glyphs import visible
-from certificates.notation import with_subscripts
+from certificates.lines import Setting
+from certificates.notation import as_html
 from certificates.plots import plot_svg
-from certificates.tables import fact_rows, fit_table
+from certificates.strips import Strip
+from certificates.tables import draw_facts, draw_table
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Manuscript:
-    """`images` are by the URL that the HTML gives them."""
+    """`images` and `strips` are by the URL that the HTML gives them."""
 
     html: str
     images: dict[str, bytes]
+    strips: dict[str, Strip] = field(default_factory=dict)
 
 
-def fill_template(name: str, assets: Assets, **context: Any) -> Manuscript:
+def fill_template(
+    name: str, assets: Assets, setting: Setting | None = None, **context: Any
+) -> Manuscript:
     images: dict[str, bytes] = {}
+    strips: dict[str, Strip] = {}
 
-    def url_of(content: bytes) -> str:
-        url = f"asset:image-{len(images)}"
-        images[url] = content
+    def url_of(content: T, known: dict[str, T]) -> str:
+        url = f"asset:image-{len(images) + len(strips)}"
+        known[url] = content
         return url
 
     html = (
         _environment()
         .get_template(name)
         .render(
-            image_url=lambda image, what: url_of(printable_image(assets, image, what)),
-            qr_code_url=lambda address: url_of(_qr_code(address)),
+            image_url=lambda image, what: url_of(printable_image(assets, image, what), images),
+            qr_code_url=lambda address: url_of(_qr_code(address), images),
+            strip_url=lambda strip: url_of(strip, strips),
             font_family=",".join(text_typefaces(assets.fonts)),
+            setting=setting or Setting(),
             **context,
         )
     )
-    return Manuscript(visible(html), images)
+    return Manuscript(visible(html), images, strips)
 
 
 def _qr_code(address: str) -> bytes:
@@ -71,7 +81,7 @@ def _environment() -> Environment:
         auto_reload=False,
     )
     environment.globals.update(
-        DASH=DASH, Text=Text, fact_rows=fact_rows, fit_table=fit_table, plot_svg=plot_svg
+        DASH=DASH, Text=Text, draw_facts=draw_facts, draw_table=draw_table, plot_svg=plot_svg
     )
-    environment.filters["subscripts"] = with_subscripts
+    environment.filters["as_html"] = as_html
     return environment

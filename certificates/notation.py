@@ -1,23 +1,18 @@
-"""Symbols as metrologists print them: the q_max of a label gets a true subscript."""
+"""Set text as HTML, for pages and PDFs alike."""
 
-import re
+from collections.abc import Iterable
 
 from markupsafe import Markup, escape
 
-_LETTER = "A-Za-zΑ-ω"
-_SUBSCRIPT = re.compile(
-    rf"(?:(?<=(?<![{_LETTER}_])[{_LETTER}])|(?<=(?<![A-Za-z_])Re)|(?<=Δ[{_LETTER}]))"
-    r"_([A-Za-z0-9]{1,4})(?![A-Za-z0-9_])"
-)
+from calibration.core.notation import Run
+
+_SHIFTS = {-1: Markup("<sub>{}</sub>"), 0: Markup("{}"), 1: Markup("<sup>{}</sup>")}
 
 
-def subscript_parts(text: str) -> list[str]:
-    """Plain text and subscripts by turns, starting with plain text."""
-    return _SUBSCRIPT.split(text)
-
-
-def with_subscripts(text: str) -> Markup:
+def as_html(runs: Iterable[Run]) -> Markup:
     return Markup().join(
-        Markup("<sub>{}</sub>").format(part) if index % 2 else escape(part)
-        for index, part in enumerate(subscript_parts(text))
+        _SHIFTS[run.shift].format(
+            Markup("<var>{}</var>").format(run.text) if run.italic else escape(run.text)
+        )
+        for run in runs
     )

@@ -3,9 +3,10 @@
 import datetime
 
 from calibration.core.report import DASH, Fact, Row, Table, column, fact
+from calibration.core.statements import stated_with_k_of_2
 from calibration.core.text import Text
+from certificates.lines import Setting, widest
 from certificates.snapshot import Amendment, Content
-from certificates.tables import cell_width
 from certificates.wording import WORDINGS
 
 _COVER_LINE_EM = 26
@@ -37,7 +38,8 @@ def outcome(content: Content, issued_at: datetime.datetime | None) -> list[Fact]
 def crowds_the_cover(content: Content) -> bool:
     """Whether the cover needs smaller type to stay one page."""
     names = [content.laboratory.name, *(each.value for each in identification(content))]
-    wrapping = sum(cell_width(name) // _COVER_LINE_EM for name in names)
+    setting = Setting(content.language)
+    wrapping = sum(widest(setting.lines(name)) // _COVER_LINE_EM for name in names)
     return content.kind != "calibration" or wrapping > 1
 
 
@@ -52,7 +54,7 @@ def conditions_fit_one_page(content: Content) -> bool:
 def record_heading(content: Content) -> list[Fact]:
     job = [fact("Job No.", "任务编号", content.job_number)] if content.job_number else []
     verdict = [] if content.kind == "calibration" else [_conclusion(content), *_validity(content)]
-    return [*identification(content), *basis(content), *job, *verdict]
+    return [*identification(content), *job, *basis(content), *circumstances(content), *verdict]
 
 
 def basis(content: Content) -> list[Fact]:
@@ -60,10 +62,26 @@ def basis(content: Content) -> list[Fact]:
     named = Text("{code} {title}", "{code}《{title}》").format(
         code=specification.code, title=specification.title
     )
-    return [
-        fact("Specification", "技术依据", named),
-        fact("Method", "方法", content.procedure_name),
-    ]
+    # The results say which of a specification's methods was used.
+    return [fact("Specification", "技术依据", named)]
+
+
+def coverage(content: Content) -> Text:
+    if stated_with_k_of_2(content.result):
+        factor = Text(
+            "k = 2. For a normal distribution this gives a coverage probability of about 95 %.",
+            "k = 2 之积，正态分布时包含概率约为 95 %。",
+        )
+    else:
+        factor = Text(
+            "k given with each result, which is Student's t at the effective degrees of freedom.",
+            "k 之积；k 随各结果给出，按有效自由度由 t 分布得到。",
+        )
+    return Text(
+        "The expanded uncertainty is the combined standard uncertainty, evaluated by JJF 1059.1 "
+        "(GUM), times the coverage factor {factor}",
+        "测量不确定度按 JJF 1059.1（GUM）评定。扩展不确定度为合成标准不确定度与包含因子 {factor}",
+    ).format(factor=factor)
 
 
 def circumstances(content: Content) -> list[Fact]:
@@ -79,8 +97,8 @@ def circumstances(content: Content) -> list[Fact]:
 
 def standards_table(content: Content) -> Table:
     columns = [
-        column("Name and model", "名称及型号", numeric=False),
-        column("Serial No.", "编号", numeric=False),
+        column("Name", "名称", numeric=False),
+        column("Model, serial No.", "型号及编号", numeric=False),
         column("Range", "测量范围", numeric=False),
         column("Uncertainty or accuracy", "不确定度/准确度等级", numeric=False),
         column("Certificate No. and issuer", "证书编号及溯源机构", numeric=False),
@@ -89,10 +107,8 @@ def standards_table(content: Content) -> Table:
     rows = [
         Row(
             cells=[
-                Text(f"{each.name.en}\n{each.model}".strip(), each.name.zh)
-                if each.name.en not in ("", each.name.zh)
-                else f"{each.name.zh}\n{each.model}".strip(),
-                each.serial,
+                each.name,
+                f"{each.model}\n{each.serial}".strip(),
                 each.range,
                 each.accuracy,
                 f"{each.certificate_number}\n{each.issuer}",

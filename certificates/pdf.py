@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 
 from calibration.core.report import Block
-from calibration.core.text import Text
+from calibration.core.text import DocumentLanguage, Text
 from certificates import particulars
 from certificates.assets import NO_ASSETS, Assets
 from certificates.glyphs import check_glyphs, with_printable_history
+from certificates.lines import Setting
 from certificates.markup import Manuscript, fill_template
 from certificates.snapshot import Laboratory, Snapshot
 from certificates.typesetting import AssociatedFile, typeset
 from certificates.wording import WORDINGS
 
 DCC_FILE_NAME = "dcc.xml"
+# A record is a working form, and is set closer than a certificate.
+_RECORD_TYPE = 8.0
 
 
 def render_certificate(
@@ -29,7 +32,9 @@ def render_original_record(snapshot: Snapshot, assets: Assets = NO_ASSETS) -> by
     title = WORDINGS[snapshot.content.kind].say(
         "Original record of {activity}", "{activity}原始记录"
     )
-    return typeset(_of_snapshot("original_record.html", snapshot, assets, title=title), assets)
+    setting = Setting(snapshot.content.language, size=_RECORD_TYPE)
+    manuscript = _of_snapshot("original_record.html", snapshot, assets, setting, title=title)
+    return typeset(manuscript, assets)
 
 
 def render_report(
@@ -40,11 +45,13 @@ def render_report(
     assets: Assets = NO_ASSETS,
     signature_lines: Sequence[Text] = (),
     qr_url: str = "",
+    language: DocumentLanguage = "both",
 ) -> bytes:
     """A receipt, a plan or any other report. `signature_lines` are left to be signed by hand."""
     manuscript = fill_template(
         "report.html",
         assets,
+        Setting(language),
         title=title,
         laboratory=laboratory,
         number=number,
@@ -61,10 +68,15 @@ def render_report(
 def certificate_manuscript(snapshot: Snapshot, assets: Assets, *, has_dcc: bool) -> Manuscript:
     title = WORDINGS[snapshot.content.kind].title
     dcc_name = DCC_FILE_NAME if has_dcc else ""
-    return _of_snapshot("certificate.html", snapshot, assets, title=title, dcc_name=dcc_name)
+    setting = Setting(snapshot.content.language)
+    return _of_snapshot(
+        "certificate.html", snapshot, assets, setting, title=title, dcc_name=dcc_name
+    )
 
 
-def _of_snapshot(template: str, snapshot: Snapshot, assets: Assets, **more: object) -> Manuscript:
+def _of_snapshot(
+    template: str, snapshot: Snapshot, assets: Assets, setting: Setting, **more: object
+) -> Manuscript:
     content = with_printable_history(snapshot.content, assets)
     check_glyphs(content, assets)
     wording = WORDINGS[content.kind]
@@ -72,6 +84,7 @@ def _of_snapshot(template: str, snapshot: Snapshot, assets: Assets, **more: obje
     return fill_template(
         template,
         assets,
+        setting,
         snapshot=snapshot,
         content=content,
         laboratory=content.laboratory,

@@ -11,15 +11,17 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
+from calibration.core.notation import Run
 from calibration.core.report import Plot, Series
 from calibration.core.text import Text
 from certificates.axes import Axis, linear_axis, logarithmic_axis
-from certificates.fonts import width_in_em
-from certificates.notation import subscript_parts
+from certificates.fonts import ITALIC, width_in_em
+from certificates.lines import SHIFTED, run_width
 
 WIDTH = 680
-_TOP, _FRAME_HEIGHT, _RIGHT = 8, 185, WIDTH - 24
+_TOP, _FRAME_HEIGHT, _RIGHT = 8, 170, WIDTH - 24
 _FONT, _LINE = 12, 17
+_QUANTITY_FONT = f"{ITALIC},Times New Roman,serif"
 _LARGEST = 1e100
 # Told apart by colour-blind readers and, with the markers, in a black and white copy.
 _COLOURS = ("#1f4e8c", "#c2570c", "#1b7f5c", "#7b3f98", "#5c6670")
@@ -40,7 +42,7 @@ class _Point(NamedTuple):
 
 @dataclass(frozen=True)
 class _Trace:
-    label: str
+    label: tuple[Run, ...]
     style: str
     colour: str
     marker: str
@@ -61,20 +63,20 @@ class _Frame:
 
 
 def plot_svg(plot: Plot, language: str | None = None, *, font_family: str = "inherit") -> str:
-    """In one language, or with None in both. The title is left for the caller to show."""
+    """In one language, or with None or "both" in both. The title is left for the caller to show."""
     traces = list(_traces(plot.series, language))
     points = [point for trace in traces for point in trace.points]
     y_label = _lines(plot.y_label, language)
     frame = _frame(plot, points, len(y_label))
     below = _TOP + _FRAME_HEIGHT + 2 * _LINE + 2
-    x_label = "\u2003".join(_lines(plot.x_label, language))
+    x_label = _joined(plot.x_label, language, "\u2003")
     parts = [*_grid(frame, numbered=bool(points))]
     parts.append(_text((frame.left + _RIGHT) / 2, below, x_label, room=_RIGHT - frame.left))
     for index, line in enumerate(y_label):
         turned = _text(-_TOP - _FRAME_HEIGHT / 2, _FONT + index * _LINE, line, room=_FRAME_HEIGHT)
         parts.append(_element("g", turned, transform="rotate(-90)"))
     if not points:
-        nothing = " ".join(_lines(Text("No data", "无数据"), language))
+        nothing = _joined(Text("No data", "无数据"), language)
         parts.append(_text((frame.left + _RIGHT) / 2, _TOP + _FRAME_HEIGHT / 2, nothing))
     for trace in traces:
         parts.extend(_draw(trace, frame))
@@ -86,16 +88,21 @@ def plot_svg(plot: Plot, language: str | None = None, *, font_family: str = "inh
         viewBox=f"0 0 {WIDTH} {bottom + 8}",
         width="100%",
         role="img",
-        aria_label=" ".join(_lines(plot.title, language)),
+        aria_label="".join(run.text for run in _joined(plot.title, language)),
         font_family=font_family,
         font_size=_FONT,
         fill="currentColor",
     )
 
 
-def _lines(text: Text, language: str | None) -> list[str]:
-    sides = [text.in_language(language)] if language else [text.zh, text.en]
-    return list(dict.fromkeys(filter(None, sides)))
+def _lines(text: Text, language: str | None) -> list[tuple[Run, ...]]:
+    both = language in (None, "both")
+    sides = text.sides("both") if both else filter(None, [text.in_language(language)])
+    return [text.runs(side) for side in sides]
+
+
+def _joined(text: Text, language: str | None, between: str = " ") -> tuple[Run, ...]:
+    return tuple(run for line in _lines(text, language) for run in (Run(between), *line))[1:]
 
 
 def _traces(all_series: Sequence[Series], language: str | None) -> Iterator[_Trace]:
@@ -109,7 +116,7 @@ def _traces(all_series: Sequence[Series], language: str | None) -> Iterator[_Tra
         ]
         is_limit = series.style == "limit"
         yield _Trace(
-            label=" ".join(_lines(series.label, language)) if series.label else "",
+            label=_joined(series.label, language) if series.label else (),
             style=series.style,
             colour=_LIMIT_COLOUR if is_limit else _COLOURS[count % len(_COLOURS)],
             marker=_MARKERS[count % len(_MARKERS)],
@@ -143,7 +150,7 @@ def _grid(frame: _Frame, *, numbered: bool) -> Iterator[Markup]:
         if frame.y_axis.low < 0 < frame.y_axis.high:
             yield _stroke(f"M{frame.left} {frame.y(0)}H{_RIGHT}", "#8a939e", 0.8)
         for at, label in frame.y_axis.ticks:
-            yield _text(frame.left - 6, frame.y(at) + 4, label, anchor="end")
+            yield _text(frame.left - 6, frame.y(at) + 4, [Run(label)], anchor="end")
         yield from _x_numbers(frame, bottom + _LINE)
     yield _stroke(f"M{frame.left} {_TOP}H{_RIGHT}V{bottom}H{frame.left}z", "#6b7480", 0.8)
 
@@ -155,7 +162,7 @@ def _x_numbers(frame: _Frame, baseline: float) -> Iterator[Markup]:
         half = width_in_em(label) * _FONT / 2
         middle = min(frame.x(at), WIDTH - half)
         if middle - half >= free_from:
-            yield _text(middle, baseline, label)
+            yield _text(middle, baseline, [Run(label)])
             free_from = middle + half + 6
 
 
@@ -181,7 +188,7 @@ def _legend(traces: Sequence[_Trace], left: float, above: float) -> tuple[list[M
     parts: list[Markup] = []
     x, y = math.inf, above
     for trace in {(each.label, each.colour): each for each in traces if each.label}.values():
-        width = 30 + width_in_em(trace.label) * _FONT
+        width = 30 + sum(map(run_width, trace.label)) * _FONT
         if x + width > _RIGHT:
             x, y = left, y + _LINE + 2
         if trace.style != "points":
@@ -207,22 +214,28 @@ def _stroke(path: str, colour: str, width: float, **more: str) -> Markup:
     return _element("path", "", d=path, fill="none", stroke=colour, stroke_width=width, **more)
 
 
-def _text(x: float, y: float, text: str, anchor: str = "middle", room: float = WIDTH) -> Markup:
+def _text(
+    x: float, y: float, runs: Sequence[Run], anchor: str = "middle", room: float = WIDTH
+) -> Markup:
     """Set smaller where it would not fit its `room`."""
-    size = min(_FONT, round(room / max(width_in_em(text), 1), 1))
-    parts = subscript_parts(text)
-    if len(parts) == 1:
+    width = sum(map(run_width, runs))
+    size = min(_FONT, round(room / max(width, 1), 1))
+    if not any(run.italic or run.shift for run in runs):
+        text = "".join(run.text for run in runs)
         return _element(
             "text", text, x=round(x, 1), y=round(y, 1), text_anchor=anchor, font_size=size
         )
     # WeasyPrint anchors each span by itself, so text in spans is placed by its start.
-    sizes = [size * (0.75 if index % 2 else 1) for index in range(len(parts))]
-    width = sum(width_in_em(part) * each for part, each in zip(parts, sizes, strict=True))
-    start = x - width * {"start": 0, "middle": 0.5, "end": 1}[anchor]
+    start = x - width * size * {"start": 0, "middle": 0.5, "end": 1}[anchor]
     spans = [
-        _element("tspan", part, font_size=each, y=round(y + size - each, 1))
-        for part, each in zip(parts, sizes, strict=True)
-        if part
+        _element(
+            "tspan",
+            run.text.replace(" ", "\xa0"),
+            font_size=size * (SHIFTED if run.shift else 1),
+            y=round(y - run.shift * size / 4, 1),
+            **({"font_family": _QUANTITY_FONT, "class": "quantity"} if run.italic else {}),
+        )
+        for run in runs
     ]
     return _element("text", Markup().join(spans), x=round(start, 1), y=round(y, 1))
 

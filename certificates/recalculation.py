@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from calibration import RecordError, calculate
 from calibration.analysis.budgets import labelled_statements
-from calibration.core.report import DASH, Block, Cell, Chain, Facts, Paragraph, Table
+from calibration.core.report import DASH, Block, Cell, Chain, Facts, Paragraph, Table, fixed
 from calibration.core.statements import Result, Verdict
 from calibration.core.text import Text, join
 from calibration.layout import DECISIONS, certificate_blocks
@@ -70,13 +70,20 @@ def _moved(old: Sequence[Block], new: Sequence[Block]) -> Iterator[Change]:
     for places, where, was in _printed(old):
         now = next((by_place[place] for place in places if place in by_place), None)
         if now is not None and _wording(now) == _wording(was):
-            has_moved = _numbers(now) != _numbers(was)
+            has_moved = _numbers(now) != _numbers(was) and not _same_limit(was, now)
         else:
             # A sentence may be rewritten at will, but a figure must still stand somewhere.
             remaining = anywhere if now is None else set(_numbers(now))
             has_moved = isinstance(was, str) and not remaining.issuperset(_numbers(was))
         if has_moved:
             yield Change(what=where, old=was, new=now or DASH)
+
+
+def _same_limit(was: Cell, now: Cell) -> bool:
+    """Release 1.0.0 rounded a limit of error to the places of the U beside it."""
+    if not (isinstance(was, str) and isinstance(now, str) and was[:1] == now[:1] == "±"):
+        return False
+    return was == f"±{fixed(_numbers(now)[0], len(was.partition('.')[2]))}"
 
 
 def _english(cell: Cell | None) -> str:

@@ -8,7 +8,7 @@ from calibration.core.options import Options
 from calibration.core.procedure import Specification
 from calibration.core.report import Block, Cell, Fact
 from calibration.core.statements import Frozen, Verdict
-from calibration.core.text import Text
+from calibration.core.text import DocumentLanguage, Text, Typed
 
 DocumentKind = Literal["calibration", "verification", "failure-notice"]
 SignerRole = Literal["calibrator", "verifier", "approver"]
@@ -17,8 +17,8 @@ SignerRole = Literal["calibrator", "verifier", "approver"]
 class Laboratory(Frozen):
     """The images are named by the SHA-256 of their bytes, which the renderer is handed."""
 
-    name: Text
-    address: Text = Text("", "")
+    name: Typed
+    address: Typed = Text("", "")
     phone: str = ""
     email: str = ""
     website: str = ""
@@ -29,19 +29,19 @@ class Laboratory(Frozen):
 
 
 class Client(Frozen):
-    name: Text
-    address: Text = Text("", "")
+    name: Typed
+    address: Typed = Text("", "")
 
 
 class Instrument(Frozen):
-    name: Text
+    name: Typed
     manufacturer: str = ""
     model: str = ""
     serial: str = ""
 
 
 class StandardUsed(Frozen):
-    name: Text
+    name: Typed
     model: str = ""
     serial: str
     range: str
@@ -129,6 +129,8 @@ class Content(Frozen):
     interval_months: int | None = None
     amendment: Amendment | None = None
     doubts: list[Doubt] = []
+    method: str = ""
+    language: DocumentLanguage = "both"
 
 
 class Signed(Frozen):

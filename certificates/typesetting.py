@@ -16,7 +16,7 @@ from PIL import ImageFile
 from calibration.core.text import Text
 from certificates.assets import Assets
 from certificates.errors import DocumentError, MissingGlyphError
-from certificates.fonts import TITLES, document_fonts, text_typefaces
+from certificates.fonts import ITALIC, TITLES, document_fonts, text_typefaces
 from certificates.glyphs import THE_DOCUMENT, check_text
 from certificates.markup import Manuscript
 
@@ -54,14 +54,17 @@ def typeset(
 ) -> bytes:
     page = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode())
     body: Any = page.find("body")
-    texts = list(body.itertext())
+    words = [word for strip in manuscript.strips.values() for word in strip.words]
+    texts = [*body.itertext(), *(word.text for word in words)]
     check_text([*texts, manuscript.html], assets)
     titles = "".join(each.text_content() for each in body.find_class("display"))
+    quantities = body.xpath(f"//var/text() | //*[starts-with(@font-family, '{ITALIC}')]/text()")
+    italics = "".join([*quantities, *(word.text for word in words if word.italic)])
     with _ONE_AT_A_TIME:
         weasyprint = _weasyprint()
-        from certificates.font_map import IsolatedFonts  # It needs Pango too.
+        from certificates.font_map import IsolatedFonts, Pen  # It needs Pango too.
 
-        fonts = document_fonts("".join(texts) + _GENERATED, titles, assets.fonts)
+        fonts = document_fonts("".join(texts) + _GENERATED, titles, italics, assets.fonts)
         fetcher = _fetcher(manuscript.images | {f"asset:{name}": fonts[name] for name in fonts})
         configuration = IsolatedFonts()
         faces = weasyprint.CSS(
@@ -81,6 +84,7 @@ def typeset(
         options = {
             "stylesheets": [_parsed(stylesheet), faces],
             "attachments": attachments,
+            "cache": dict(manuscript.strips),
             "pdf_variant": "pdf/a-3b",
             "full_fonts": True,  # They are subsets already.
         }
@@ -90,6 +94,9 @@ def typeset(
         except weasyprint.urls.FatalURLFetchingError as error:
             text = Text("A document may not load this: {cause}", "文档不得加载此资源：{cause}")
             raise DocumentError(text.format(cause=error)) from error
+        pen = Pen(document, fonts, list(text_typefaces(assets.fonts)))
+        for strip in manuscript.strips.values():
+            strip.ink(pen)
         pdf: bytes = document.write_pdf(**options)
         # Pango has the last word on which font draws a character.
         missing = [chr(code) for font in document.fonts.values() for code in font.missing]
@@ -107,6 +114,7 @@ def font_rules(urls: Mapping[str, str], assets: Assets) -> str:
     return (
         f"{faces} html {{ font-family: {families} }}"
         f".display {{ font-family: {TITLES}, {families} }}"
+        f"var {{ font-family: {ITALIC}, {families} }}"
     )
 
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from calibration.core.text import Text
+from calibration.core.text import Typed
 from uncertainty import Distribution
 from uncertainty.decision import Rule
 
@@ -16,7 +16,7 @@ class Setting(BaseModel):
 class ExtraComponent(Setting):
     """A laboratory's own addition to each budget: a relative standard uncertainty of the flow."""
 
-    label: Text
+    label: Typed
     standard_uncertainty_percent: float = Field(ge=0)
     distribution: Distribution = Distribution.NORMAL
     degrees_of_freedom: float | None = Field(default=None, gt=0)

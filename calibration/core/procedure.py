@@ -35,6 +35,7 @@ class Procedure(Generic[R]):
                      Raises RecordError, naming what it still needs
     plan             what to take to the site, from a draft without readings. Raises likewise
     method           the text of the method file that declares it, if one does
+    instrument       what it calibrates, where its own name says more than that
     """
 
     key: str
@@ -50,6 +51,7 @@ class Procedure(Generic[R]):
     propose: Callable[[Draft], Mapping[str, str]] | None = None
     plan: Callable[[Draft], Sequence[Block]] | None = None
     method: str = ""
+    instrument: Text | None = None
 
     @property
     def outline(self) -> Node:

@@ -1,6 +1,6 @@
 """The blocks that a procedure lays its results out in. Pages and PDFs draw the same blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -28,8 +28,11 @@ class Paragraph(Frozen):
 
 
 class Fact(Frozen):
+    """A `numeric` value is set as a figure. Any other str is a user's, and stays as typed."""
+
     label: Text
     value: Cell
+    numeric: bool = False
 
 
 class Facts(Frozen):
@@ -102,12 +105,48 @@ def significant(value: float | None, digits: int) -> str:
     return DASH if value is None else round_significant(value, digits)
 
 
+def evenly(values: Sequence[float], most: int) -> list[str]:
+    """A column of set values, each with the places that the finest needs, up to `most`.
+
+    >>> evenly([3, 1.5, 0.25], 3)
+    ['3.00', '1.50', '0.25']
+    """
+    needed = (len(fixed(value, most).partition(".")[2].rstrip("0")) for value in values)
+    places = max(needed, default=0)
+    return [fixed(value, places) for value in values]
+
+
+def runs_table(
+    title: Text,
+    points: Sequence[Mapping[Column, Sequence[Cell]]],
+    reasons: Sequence[Sequence[str | None]],
+    note: Text | None = None,
+) -> Table:
+    """Every point's runs in one table, as record forms have them.
+
+    Each point gives its cells by column; a figure of the whole point is one cell, and stands by its
+    first counted run. `reasons` says, for each run of each point, why it was excluded.
+    """
+    columns = list(dict.fromkeys(heading for point in points for heading in point))
+    columns = [x for x in columns if any(set(point.get(x, ())) - {DASH} for point in points)]
+    explained = any(map(any, reasons))
+    rows = []
+    for point, of_point in zip(points, reasons, strict=True):
+        listed = [point.get(heading, [DASH] * len(of_point)) for heading in columns]
+        first = [bool(reason) for reason in of_point].index(False)
+        for at, reason in enumerate(of_point):
+            cells = [x[at] if len(x) > 1 else x[0] if at == first else "" for x in listed]
+            rows.append(Row(cells=cells + [reason or ""] * explained, excluded=bool(reason)))
+    columns += [column("Reason for excluding", "剔除原因", numeric=False)] * explained
+    return Table(title=title, columns=columns, rows=rows, note=note)
+
+
 def column(en: str, zh: str, unit: str = "", *, numeric: bool = True) -> Column:
     return Column(label=Text(en, zh), unit=unit, numeric=numeric)
 
 
 def fact(en: str, zh: str, value: Cell | None, unit: str = "") -> Fact:
-    return Fact(label=Text(en, zh), value=_with_unit(value or DASH, unit))
+    return Fact(label=Text(en, zh), value=_with_unit(value or DASH, unit), numeric=bool(unit))
 
 
 def field_column(model: type[Part], name: str, unit: str | None = None) -> Column:
@@ -135,6 +174,7 @@ def field_facts(part: Part, names: Sequence[str] = (), *, skip_absent: bool = Fa
         Fact(
             label=nodes[name].label,
             value=_with_unit(as_entered(nodes[name], values[name]), nodes[name].declared.unit),
+            numeric=(nodes[name].item or nodes[name]).kind in ("number", "integer"),
         )
         for name in names
         if not (skip_absent and values[name] is None)
@@ -149,7 +189,8 @@ def as_entered(node: Node, value: object) -> Cell:
     if isinstance(value, float):
         return digits_of(value)
     if isinstance(value, list):
-        return ", ".join(digits_of(each) if isinstance(each, float) else each for each in value)
+        between = " ~ " if node.limits.get("max_length") == 2 else ", "
+        return between.join(digits_of(each) if isinstance(each, float) else each for each in value)
     return node.choices.get(str(value), str(value))
 
 

@@ -1,28 +1,65 @@
 """Text in both of the product's languages."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from calibration.core.notation import Run, could_be_misread, letters_of, set_words
+
+DocumentLanguage = Literal["zh", "en", "both"]
+_Marks = Annotated[tuple[str, ...], Field(exclude_if=lambda marks: not marks)]
 
 
 @dataclass(frozen=True)
 class Text:
-    """A certificate prints both languages at once, so the pair travels together."""
+    """A certificate prints both languages at once, so the pair travels together.
+
+    The rest is for `runs`: `symbols` are quantities beyond the usual ones, and `verbatim` are the
+    parts that a user wrote.
+    """
 
     en: str
     zh: str
+    symbols: _Marks = field(default=(), compare=False, repr=False)
+    verbatim: _Marks = field(default=(), compare=False, repr=False)
 
     def in_language(self, language: str | None) -> str:
         return self.zh if (language or "").startswith("zh") else self.en
 
+    def sides(self, language: DocumentLanguage) -> list[str]:
+        """What a document prints, Chinese first. The other language stands in for a blank."""
+        ordered = (self.en, self.zh) if language == "en" else (self.zh, self.en)
+        given = list(dict.fromkeys(filter(None, ordered)))
+        return given if language == "both" else given[:1]
+
+    def runs(self, side: str) -> tuple[Run, ...]:
+        return set_words(side, tuple(self.symbols), tuple(self.verbatim))
+
     def format(self, **values: object) -> "Text":
-        """Fill the {names} of both sides; a value that is itself a Text gives each its side."""
+        """Fill the {names} of both sides. A Text gives each its side; a str stays as typed."""
 
         def fill(template: str, language: str) -> str:
             return template.format(**{key: say(each, language) for key, each in values.items()})
 
-        return Text(fill(self.en, "en"), fill(self.zh, "zh"))
+        return _made_of(fill(self.en, "en"), fill(self.zh, "zh"), [self, *values.values()])
 
     def as_json(self) -> dict[str, str]:
         return {"en": self.en, "zh": self.zh}
+
+
+def formula(written: str, symbols: Iterable[str] = ()) -> Text:
+    """A symbol or an equation. Each lone letter in it is a quantity, and so are `symbols`."""
+    return Text(written, written, symbols=tuple(sorted({*letters_of(written), *symbols})))
+
+
+def as_typed(text: Text) -> Text:
+    """For a user's own words, in which nothing is a symbol."""
+    return _made_of(text.en, text.zh, [text.en, text.zh])
+
+
+Typed = Annotated[Text, AfterValidator(as_typed)]
 
 
 def say(value: object, language: str | None) -> object:
@@ -30,4 +67,16 @@ def say(value: object, language: str | None) -> object:
 
 
 def join(parts: list[Text], en: str = ", ", zh: str = "、") -> Text:
-    return Text(en.join(part.en for part in parts), zh.join(part.zh for part in parts))
+    return _made_of(en.join(part.en for part in parts), zh.join(part.zh for part in parts), parts)
+
+
+def _made_of(en: str, zh: str, parts: Iterable[object]) -> Text:
+    symbols: set[str] = set()
+    verbatim: set[str] = set()
+    for part in parts:
+        if isinstance(part, Text):
+            symbols.update(part.symbols)
+            verbatim.update(part.verbatim)
+        elif isinstance(part, str):
+            verbatim.update(filter(could_be_misread, part.splitlines()))
+    return Text(en, zh, tuple(sorted(symbols)), tuple(sorted(verbatim)))

@@ -1,5 +1,8 @@
 """A snapshot as a DCC. The same snapshot always gives the same bytes."""
 
+import re
+from itertools import takewhile
+
 from lxml import etree
 
 from calibration.core.text import Text
@@ -22,13 +25,10 @@ _SCHEMA_LOCATION = "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation"
 
 def write_dcc(snapshot: Snapshot) -> bytes:
     content = snapshot.content
-    software = element(
-        "software", words("name", "flowlims"), leaf("release", content.engine_version)
-    )
     client = content.client
     administrative = element(
         "administrativeData",
-        element("dccSoftware", software),
+        element("dccSoftware", _software(content.engine_version)),
         _core_data(snapshot),
         _items(content),
         _laboratory(content),
@@ -37,13 +37,24 @@ def write_dcc(snapshot: Snapshot) -> bytes:
         declarations(snapshot),
     )
     root = element("digitalCalibrationCertificate", administrative, measurement_results(content))
+    if content.language != "both":
+        for other in root.findall(f".//*[@lang!='{content.language}']"):
+            other.getparent().remove(other)  # type: ignore[union-attr]  # it is not the root
     root.set(_SCHEMA_LOCATION, f"https://ptb.de/dcc https://ptb.de/dcc/v{_SCHEMA_VERSION}/dcc.xsd")
     root.set("schemaVersion", _SCHEMA_VERSION)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 
+def _software(version: str) -> Element:
+    """PTB's Schematron takes only a letter and numbers, so 1.1.0.dev0 is released as v1.1.0."""
+    numbers = ".".join(takewhile(str.isdigit, re.split(r"[.+a-z]", version)))
+    exact = None if numbers == version else words("description", f"flowlims {version}")
+    return element("software", words("name", "flowlims"), leaf("release", f"v{numbers}"), exact)
+
+
 def _core_data(snapshot: Snapshot) -> Element:
     content = snapshot.content
+    languages = ["zh", "en"] if content.language == "both" else [content.language]
     job = replaced = None
     if content.job_number:
         name = Text("Job number", "任务编号")
@@ -58,9 +69,8 @@ def _core_data(snapshot: Snapshot) -> Element:
     return element(
         "coreData",
         leaf("countryCodeISO3166_1", "CN"),
-        leaf("usedLangCodeISO639_1", "zh"),
-        leaf("usedLangCodeISO639_1", "en"),
-        leaf("mandatoryLangCodeISO639_1", "zh"),
+        *(leaf("usedLangCodeISO639_1", each) for each in languages),
+        leaf("mandatoryLangCodeISO639_1", languages[0]),
         leaf("uniqueIdentifier", snapshot.number or DRAFT_NUMBER),
         job,
         optional("receiptDate", content.received_on),

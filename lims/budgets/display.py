@@ -8,11 +8,11 @@ from statistics import NormalDist
 from django.utils.translation import gettext as _
 
 from calibration.analysis.monte_carlo import MonteCarlo
+from calibration.budget_tables import DISTRIBUTIONS
 from calibration.core.options import ExtraComponent
 from calibration.core.report import Plot, Row, Series, Table, column, significant
 from calibration.core.statements import Statement
 from calibration.core.text import Text
-from calibration.layout import DISTRIBUTIONS
 from uncertainty.monte_carlo import Interval
 
 # From here down, Student's t for 95 % is more than a tenth above 2.

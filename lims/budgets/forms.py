@@ -3,8 +3,8 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from calibration.budget_tables import DISTRIBUTIONS
 from calibration.core.options import ExtraComponent
-from calibration.layout import DISTRIBUTIONS
 from lims.accounts.models import User
 from lims.budgets.services import MOST_COMPONENTS
 from lims.budgets.tasks import USUAL_SEED, USUAL_TRIALS

@@ -70,6 +70,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--pdf", metavar="OUT.pdf", type=Path, help="also write a draft certificate, unsigned")
     add("--original-record", metavar="OUT.pdf", type=Path, help="also write the original record")
     add("--dcc", metavar="OUT.xml", type=Path, help="also write a draft digital certificate")
+    add(
+        "--document-language",
+        choices=("zh", "en", "both"),
+        default="both",
+        help="of the certificate, the original record and the DCC",
+    )
     add("--font", metavar="FILE", action="append", default=[], help="a font for rare characters")
     add("--monte-carlo", metavar="N", type=int, help="check each budget with N trials (JCGM 101)")
     add("--seed", metavar="S", type=int, help="the seed of those trials (default 0)")
@@ -174,7 +180,7 @@ def _documents(
     from certificates.dcc import write_dcc
     from certificates.errors import DocumentError
 
-    snapshot = draft_snapshot(calculation, record)
+    snapshot = draft_snapshot(calculation, record, options.document_language)
     try:
         dcc = write_dcc(snapshot) if options.pdf or options.dcc else b""
         documents = {options.dcc: dcc} if options.dcc else {}

@@ -100,7 +100,8 @@ class DemoLab:
         return known or save_client(self.users["reception"], Client(), values)
 
     def instrument(self, procedure: str = KEYS[0], **values: Any) -> Instrument:
-        name = get_procedure(procedure).name
+        declared = get_procedure(procedure)
+        name = declared.instrument or declared.name
         values = {
             "procedure": procedure,
             "name": name.zh,

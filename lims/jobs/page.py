@@ -5,9 +5,10 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
+from calibration.budget_tables import budget_blocks
 from calibration.core.statements import Statement
 from calibration.engine import BEFORE
-from calibration.layout import DECISIONS, budget_blocks
+from calibration.layout import DECISIONS
 from lims.core.access import Permission, Request, may
 from lims.jobs.attention import KINDS, attention_for, stated
 from lims.jobs.cautions import cautions

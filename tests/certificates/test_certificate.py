@@ -64,7 +64,7 @@ def pages(plain):
         ("m", 0, ["Approved by 示例批准人 技术负责人 2026-03-08"]),
         ("n", 1, ["校准结果仅对本次被校准的对象有效"]),
         ("o", 1, ["未经本实验室书面批准，不得部分复制本校准证书"]),
-        ("p", 1, ["Deviations from the specification 无 None"]),
+        ("p", 1, ["Deviations from the specification: 无 None"]),
     ],
 )
 def test_the_certificate_holds_each_item_that_the_specification_lists(pages, item, page, words):
@@ -188,7 +188,7 @@ def test_every_procedures_certificate_prints_each_figure_of_its_tables(procedure
     text = text_of(render_certificate(snapshot, ASSETS))
     tables = [each for each in snapshot.content.certificate_blocks if each.block == "table"]
     cells = [cell for table in tables for row in table.rows for cell in row.cells]
-    figures = [squeezed(cell) for cell in cells if isinstance(cell, str)]
+    figures = [re.sub(r"^-", "−", squeezed(cell)) for cell in cells if isinstance(cell, str)]
     assert figures
     assert [each for each in figures if each not in text] == []
 

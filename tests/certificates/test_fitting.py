@@ -12,9 +12,10 @@ from calibration.core.report import Chain, Facts, Row, Table, column, fact
 from calibration.core.text import Text
 from certificates.errors import DocumentError
 from certificates.labels import Label, render_labels
+from certificates.lines import Setting
 from certificates.pdf import render_certificate, render_report
 from certificates.snapshot import Client
-from certificates.tables import fit_table
+from certificates.tables import draw_table
 from tests.certificates.documents import ASSETS, LABORATORY, issued, pages_of, text_of
 
 POINTS_PER_MM = 72 / 25.4
@@ -35,7 +36,7 @@ def numbers(columns, rows):
     return Table(
         columns=[column(f"Pressure {at}", f"压力{at}", "kPa") for at in range(columns)],
         rows=[
-            Row(cells=[f"-{1000 + row}.{100 + at}" for at in range(columns)]) for row in range(rows)
+            Row(cells=[f"−{1000 + row}.{100 + at}" for at in range(columns)]) for row in range(rows)
         ],
     )
 
@@ -58,16 +59,16 @@ def test_no_figure_of_a_wide_table_is_broken_or_lost(columns):
 
 
 def test_a_table_too_wide_for_the_smallest_type_continues_with_its_first_column():
-    parts = fit_table(numbers(30, 1))
-    assert len(fit_table(numbers(12, 1))) == 1
-    assert [part.rows[0].cells[0] for part in parts] == ["-1000.100"] * 3
+    parts = draw_table(numbers(30, 1), Setting())
+    assert len(draw_table(numbers(12, 1), Setting())) == 1
+    assert [part.body[0].words[0].text for part in parts] == ["−1000.100"] * 3
 
 
 def test_a_long_table_repeats_its_header_on_each_page():
     pages = pages_of(report(numbers(2, 100)))
     assert len(pages) == 3
     assert all("压力1" in page for page in pages)
-    assert "-1099.101" in pages[-1]
+    assert "−1099.101" in pages[-1]
 
 
 def test_a_remark_longer_than_a_page_is_printed_whole():

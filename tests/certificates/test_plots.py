@@ -8,7 +8,6 @@ from lxml import etree
 from calibration.core.report import Plot, Series
 from calibration.core.text import Text
 from certificates.axes import linear_axis, logarithmic_axis
-from certificates.notation import with_subscripts
 from certificates.plots import plot_svg
 
 FLOW, ERROR = Text("Flow", "流量"), Text("Error", "误差")
@@ -38,7 +37,7 @@ def labels(axis):
         ([0, 100], ["0", "20", "40", "60", "80", "100"]),
         ([-0.31, 0.22], ["−0.3", "−0.2", "−0.1", "0.0", "0.1", "0.2"]),
         ([0.6451, 0.6458], [f"0.645{digit}" for digit in range(1, 9)]),
-        ([1e8, 1.2e8], ["1.00e+08", "1.05e+08", "1.10e+08", "1.15e+08", "1.20e+08"]),
+        ([1e8, 1.2e8], ["1.00×10⁸", "1.05×10⁸", "1.10×10⁸", "1.15×10⁸", "1.20×10⁸"]),
     ],
 )
 def test_ticks_are_round_numbers(values, expected):
@@ -106,15 +105,3 @@ def test_text_is_escaped_and_there_are_no_styles():
     assert texts(svg).count(typed) == 2
     assert {etree.QName(each).localname for each in svg.iter()} == {"svg", "g", "path", "text"}
     assert not svg.xpath("//@style")
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        ("0.2q_max <", "0.2q<sub>max</sub> &lt;"),
-        ("雷诺数Re_D，Δp_max", "雷诺数Re<sub>D</sub>，Δp<sub>max</sub>"),
-        ("dp_kpa, a_long_name", "dp_kpa, a_long_name"),
-    ],
-)
-def test_symbols_get_subscripts_and_field_names_do_not(text, expected):
-    assert with_subscripts(text) == expected

@@ -1,9 +1,13 @@
 """The certificate's inner page (appendix B) and the original record (appendix A)."""
 
+from collections.abc import Sequence
+
 from calibration.core.numbers import digits_of
 from calibration.core.report import (
     DASH,
     Block,
+    Cell,
+    Column,
     Fact,
     Facts,
     Plot,
@@ -15,6 +19,7 @@ from calibration.core.report import (
     field_column,
     field_facts,
     fixed,
+    runs_table,
     significant,
 )
 from calibration.core.statements import Result
@@ -28,6 +33,7 @@ _PROPERTIES = ("density_kg_m3", "kinematic_viscosity_m2_s")
 def certificate(record: PitotRecord, result: Result) -> list[Block]:
     return [
         _results(record, result),
+        _max_error(record, result),
         _plot(result),
         Facts(title=Text("Conditions", "校准条件"), items=_conditions(record, result)),
     ]
@@ -36,14 +42,14 @@ def certificate(record: PitotRecord, result: Result) -> list[Block]:
 def original_record(record: PitotRecord, result: Result) -> list[Block]:
     diameters = field_facts(record, ["pipe_diameters_mm"])
     diameters.append(fact("Mean", "平均值", fixed(result["pipe_diameter_mm"], 2), "mm"))
-    pairs = zip(record.points, result["points"], strict=True)
     return [
         Facts(title=Text("Transducer", "被校传感器"), items=field_facts(record.meter)),
         Facts(title=Text("Conditions", "校准条件"), items=_conditions(record, result)),
         Facts(title=Text("Checks", "校准前检查"), items=field_facts(record.checks)),
         Facts(title=Text("Pipe geometry", "试验管道几何尺寸测量记录"), items=diameters),
-        *(_runs(point, figures) for point, figures in pairs),
+        _readings(record, result),
         _results(record, result),
+        _max_error(record, result),
     ]
 
 
@@ -97,13 +103,10 @@ def _conditions(record: PitotRecord, result: Result) -> list[Fact]:
     ]
     extremes = [min(temperatures), max(temperatures)] if temperatures else []
     span = " ~ ".join(dict.fromkeys(map(digits_of, extremes)))
-    # One point has nothing to differ from; appendix A marks that with a stroke.
-    max_error = fixed(result["max_error_percent"], 2) if len(record.points) > 1 else DASH
     return [
         fact("Liquid", "介质名称", record.medium or Text("Water", "水")),
         fact("Liquid temperature", "介质温度", span, "°C"),
         fact("Pipe diameter", "校准管道直径", fixed(result["pipe_diameter_mm"], 2), "mm"),
-        fact("Maximum error", "最大示值误差", max_error, "%"),
         fact(
             "MPE, for reference",
             "最大允许误差（供参考）",
@@ -113,36 +116,31 @@ def _conditions(record: PitotRecord, result: Result) -> list[Fact]:
     ]
 
 
-def _runs(point: Point, figures: Result) -> Table:
-    entered = [name for name in _PROPERTIES if any(getattr(run, name) for run in point.runs)]
-    names = [*_READINGS, *entered]
-    rows = [
-        Row(
-            excluded=bool(run.excluded),
-            cells=[
-                str(index + 1),
-                *(digits_of(getattr(run, name)) for name in names),
-                fixed(figures["run_reynolds_numbers"][index], 0),
-                fixed(figures["run_coefficients"][index], 5),
-                run.excluded or "",
-            ],
-        )
-        for index, run in enumerate(point.runs)
-    ]
-    columns = [
-        column("Run", "序号"),
-        *(field_column(PitotRun, name) for name in names),
-        column("Reynolds number", "雷诺数"),
-        column("Flow coefficient", "流量系数"),
-        field_column(PitotRun, "excluded"),
-    ]
-    title = Text("Point {flow} m³/h", "校准点 {flow} m³/h")
-    note = Text(
-        "Mean density {density} kg/m³; mean kinematic viscosity {viscosity} mm²/s.",
-        "平均密度 {density} kg/m³；平均运动粘度 {viscosity} mm²/s。",
-    ).format(
-        density=fixed(figures["density_kg_m3"], 2),
-        viscosity=significant(figures["kinematic_viscosity_m2_s"] * 1e6, 4),
-    )
-    flow = digits_of(point.nominal_flow_m3h)
-    return Table(title=title.format(flow=flow), columns=columns, rows=rows, note=note)
+def _max_error(record: PitotRecord, result: Result) -> Facts:
+    # One point has nothing to differ from; appendix A marks that with a stroke.
+    error = fixed(result["max_error_percent"], 2) if len(record.points) > 1 else DASH
+    return Facts(items=[fact("Maximum error", "最大示值误差", error, "%")])
+
+
+def _readings(record: PitotRecord, result: Result) -> Table:
+    points = [_runs(*pair) for pair in zip(record.points, result["points"], strict=True)]
+    reasons = [[run.excluded for run in point.runs] for point in record.points]
+    return runs_table(Text("Readings", "均速管流量传感器校准记录"), points, reasons)
+
+
+def _runs(point: Point, figures: Result) -> dict[Column, Sequence[Cell]]:
+    viscosity = significant(figures["kinematic_viscosity_m2_s"] * 1e6, 4)
+    return {
+        column("Point", "校准点", "m³/h"): [digits_of(point.nominal_flow_m3h)],
+        column("Run", "序号"): [str(index + 1) for index in range(len(point.runs))],
+        **{
+            field_column(PitotRun, name): [digits_of(getattr(run, name)) for run in point.runs]
+            for name in (*_READINGS, *_PROPERTIES)
+        },
+        column("Mean density", "平均密度", "kg/m³"): [fixed(figures["density_kg_m3"], 2)],
+        column("Mean viscosity", "平均运动粘度", "mm²/s"): [viscosity],
+        column("Reynolds number", "雷诺数"): [fixed(x, 0) for x in figures["run_reynolds_numbers"]],
+        column("Flow coefficient α", "流量系数 α"): [
+            fixed(x, 5) for x in figures["run_coefficients"]
+        ],
+    }

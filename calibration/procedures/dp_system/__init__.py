@@ -30,6 +30,7 @@ ITEMIZED: Procedure[Any] = Procedure(
     example=packaged_record(__name__, "example-itemized.json"),
     propose=Planner(itemized=True).propose,
     plan=Planner(itemized=True).plan,
+    instrument=Text("Differential-pressure flow measuring system", "差压式流量计测量系统"),
 )
 WHOLE: Procedure[Any] = replace(
     ITEMIZED,

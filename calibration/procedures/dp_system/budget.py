@@ -20,7 +20,7 @@ from uncertainty import Component, Input
 from uncertainty.budget import Model
 
 _MASS_FLOW = "C·ε·(π/4)·d²·√(2Δp·ρ/(1 − β⁴))"
-_FORMULAS = {"m3/h": f"q = {_MASS_FLOW}/ρ", "Nm3/h": f"q = {_MASS_FLOW}/ρn"}
+_FORMULAS = {"m3/h": f"q = {_MASS_FLOW}/ρ", "Nm3/h": f"q = {_MASS_FLOW}/ρ_n"}
 _FLOW = Text("Instantaneous flow", "瞬时流量")
 _COEFFICIENT = Text("Discharge coefficient", "流出系数")
 _WITH_COLUMN_B = Text(
@@ -136,7 +136,7 @@ class SystemBudget:
         ]
         if standard:
             inputs.append(
-                _percent("reference_density", standard, 0.15, _REFERENCE_DENSITY, "ρn", "kg/m³")
+                _percent("reference_density", standard, 0.15, _REFERENCE_DENSITY, "ρ_n", "kg/m³")
             )
         return model, inputs
 

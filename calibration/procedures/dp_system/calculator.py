@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
+from calibration.budget_tables import budget_blocks
 from calibration.core.doubts import find_doubts
 from calibration.core.fields import Part, declare
 from calibration.core.findings import Finding, RecordError
@@ -15,7 +16,6 @@ from calibration.core.statements import Statement
 from calibration.core.text import Text
 from calibration.core.validation import parse, refuse
 from calibration.core.worksheet import Worksheet
-from calibration.layout import budget_blocks
 from calibration.physics.signals import RTD_TOLERANCES
 from calibration.procedures.dp_system.budget import SystemBudget
 from calibration.procedures.dp_system.checks.installation import entered_column

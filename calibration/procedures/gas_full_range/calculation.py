@@ -33,6 +33,7 @@ from uncertainty.series import mean
 _RUNS_FOR_BESSEL = 6
 # More than the MPEs of any two points allow between them.
 _K_FACTOR_APART = 0.1
+_FIDUCIAL_ERROR = Text("Error against 0.2 q_max", "以 0.2 q_max 为基准的误差")
 _CONDITIONS = {
     "meter_temperature": ("T", Text("Temperature at the meter", "流量计处温度测量")),
     "meter_pressure": ("P", Text("Pressure at the meter", "流量计处压力测量")),
@@ -111,11 +112,12 @@ def _state(
     errors = [each.error_percent for each in runs]
     of_reading = [each.error_of_reading_percent for each in runs]
     scale = mean([each.actual / each.denominator for each in runs])
+    measurand = repeatability.error_measurand(
+        mean(errors), nominal, meter.flow_unit, meter.mpe_percent(nominal)
+    )
     statement = sheet.state(
         path,
-        repeatability.error_measurand(
-            mean(errors), nominal, meter.flow_unit, meter.mpe_percent(nominal)
-        ),
+        measurand.model_copy(update={"quantity": _FIDUCIAL_ERROR}) if fiducial else measurand,
         _formula(record, scale if fiducial else None),
         lambda **inputs: scale * error_of_reading(**inputs),
         _inputs(record, point, runs),

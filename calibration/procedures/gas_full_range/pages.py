@@ -1,6 +1,6 @@
 """The certificate's inner page (appendix B) and the original record (appendix A)."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 
 from calibration.core.numbers import digits_of
 from calibration.core.repeatability import envelope, error_series
@@ -8,6 +8,7 @@ from calibration.core.report import (
     DASH,
     Block,
     Cell,
+    Column,
     Fact,
     Facts,
     Plot,
@@ -15,19 +16,31 @@ from calibration.core.report import (
     Series,
     Table,
     column,
+    evenly,
     fact,
     field_column,
     field_facts,
     fixed,
+    runs_table,
     significant,
 )
 from calibration.core.statements import Result
-from calibration.core.text import Text
+from calibration.core.text import Text, formula
 from calibration.procedures.gas_full_range.model import FIDUCIAL_SHARE
-from calibration.procedures.gas_full_range.record import GasRecord, GasRun, Meter
+from calibration.procedures.gas_full_range.record import GasRecord, GasRun, Meter, Point
 
 _READINGS = [name for name in GasRun.model_fields if name != "excluded"]
-_ZONES = {"below_q_t": Text("Below q_t", "q < q_t"), "from_q_t": Text("From q_t up", "q ≥ q_t")}
+_SHORT = {
+    "meter_temperature_c": Text("Meter temp.", "流量计温度"),
+    "meter_pressure_kpa": Text("Meter press.", "流量计压力"),
+    "reference_temperature_c": Text("Facility temp.", "装置温度"),
+    "reference_pressure_kpa": Text("Facility press.", "装置压力"),
+    "reference_volume_m3": Text("Facility volume", "装置体积"),
+    "duration_s": Text("Time", "时间"),
+}
+_AGAINST = {"0.2-q-max": formula("0.2 q_max"), "reference": formula("Q_s")}
+_BASIS = column("δ is against", "δ 的基准", numeric=False)
+_ZONES = {"below_q_t": formula("q < q_t"), "from_q_t": formula("q ≥ q_t")}
 
 
 def certificate(record: GasRecord, result: Result) -> list[Block]:
@@ -50,8 +63,7 @@ def original_record(record: GasRecord, result: Result) -> list[Block]:
             ],
         ),
         Facts(title=Text("Checks", "校准前检查"), items=_on_basis(record.meter, checks)),
-        _readings(record),
-        _run_results(record, result),
+        _readings(record, result),
         *_studies(record),
         *_results(record, result),
     ]
@@ -60,7 +72,7 @@ def original_record(record: GasRecord, result: Result) -> list[Block]:
 def _on_basis(meter: Meter, facts: list[Fact]) -> list[Fact]:
     """Flows are declared in m³/h, and are Nm³/h where the meter shows those."""
     return [
-        Fact(label=each.label, value=each.value.replace(" m³/h", f" {meter.flow_unit}"))
+        each.model_copy(update={"value": each.value.replace(" m³/h", f" {meter.flow_unit}")})
         if isinstance(each.value, str)
         else each
         for each in facts
@@ -73,7 +85,7 @@ def _conditions(record: GasRecord) -> list[Fact]:
             return None
         return Text("Normal", "正常") if passed else Text("Not normal", "不正常")
 
-    names = ["basis", "accuracy_class", "q_min_m3h", "q_t_m3h", "q_max_m3h", "k_factor_per_m3"]
+    names = ["basis", "accuracy_class", "q_min_m3h", "q_t_m3h", "q_max_m3h"]
     return [
         *field_facts(record, ["medium"]),
         fact("Function check", "工作正常性检查", outcome(record.checks.function)),
@@ -86,27 +98,32 @@ def _results(record: GasRecord, result: Result) -> list[Block]:
     blocks: list[Block] = [_points(record, result)]
     if any(result["summary"].values()):
         blocks.append(_summary(record.meter, result))
+    items = _on_basis(
+        record.meter, field_facts(record.meter, ["k_factor_per_m3"], skip_absent=True)
+    )
     if "k_factor_per_m3" in result:
         label = ("K-factor found, mid-range", "实测仪表系数（极值平均）")
         factor = significant(result["k_factor_per_m3"], 5)
-        items = [fact(*label, factor, f"1/{record.meter.volume_unit}")]
+        items.append(fact(*label, factor, f"1/{record.meter.volume_unit}"))
         if far := result.get("k_factor_leaves_out"):
             flows = ", ".join(digits_of(record.points[at].nominal_flow_m3h) for at in far)
             label = ("Points too far out to count in it", "偏离过大、未计入的校准点")
             items.append(fact(*label, flows, record.meter.flow_unit))
-        blocks.append(Facts(items=items))
-    return blocks
+    return [*blocks, Facts(items=items)] if items else blocks
 
 
 def _points(record: GasRecord, result: Result) -> Table:
     meter, pulses = record.meter, "k_factor_per_m3" in result
+    shares = [float(f"{each.nominal_flow_m3h / meter.q_max_m3h:.3g}") for each in record.points]
+    printed_shares = evenly(shares, 8)
     rows = [
         Row(
             statement=f"points.{index}",
             cells=[
                 digits_of(point.nominal_flow_m3h),
-                f"{point.nominal_flow_m3h / meter.q_max_m3h:.3g}",
+                printed_shares[index],
                 figures["printed"]["value"],
+                _AGAINST[figures["error_against"]],
                 figures["printed"]["expanded_uncertainty_percent"],
                 significant(figures["repeatability_percent"], 2),
                 figures["printed_of_reading"]["value"],
@@ -120,6 +137,7 @@ def _points(record: GasRecord, result: Result) -> Table:
         column("Calibration point", "校准点", meter.flow_unit),
         column("q/q_max", "q/q_max"),
         column("Error δ", "示值误差 δ", "%"),
+        _BASIS,
         column("U(δ), k = 2", "U(δ), k = 2", "%"),
         column("Repeatability", "重复性", "%"),
         column("Error of reading E", "相对示值误差 E", "%"),
@@ -128,9 +146,9 @@ def _points(record: GasRecord, result: Result) -> Table:
     ]
     note = Text(
         "Below 0.2 q_max ({flow:g} {unit}), δ and its repeatability are relative to that flow, as "
-        "clause 7.1.2 prescribes. E is relative to the reference at every point.",
+        "clause 7.1.2 prescribes. E is relative to the reference Q_s at every point.",
         "低于 0.2 q_max（{flow:g} {unit}）时，δ 及其重复性按第 7.1.2 条以该流量为基准计算；"
-        "E 在各点均以标准值为基准。",
+        "E 在各点均以标准值 Q_s 为基准。",
     ).format(flow=FIDUCIAL_SHARE * meter.q_max_m3h, unit=meter.flow_unit)
     return Table(title=Text("Results", "校准结果"), columns=columns, rows=rows, note=note)
 
@@ -144,6 +162,7 @@ def _summary(meter: Meter, result: Result) -> Table:
         cells: list[Cell] = [
             _ZONES[name],
             worst["printed"]["value"],
+            _AGAINST[worst["error_against"]],
             digits_of(worst["nominal_flow_m3h"]),
             significant(zone["repeatability_percent"], 2),
             DASH if mpe is None else f"±{round(mpe, 6)}",
@@ -152,6 +171,7 @@ def _summary(meter: Meter, result: Result) -> Table:
     columns = [
         column("Flow zone", "流量区间", numeric=False),
         column("Largest error δ", "最大示值误差 δ", "%"),
+        _BASIS,
         column("At", "所在校准点", meter.flow_unit),
         column("Largest repeatability", "最大重复性", "%"),
         column("MPE, for reference", "最大允许误差（供参考）", "%"),
@@ -185,63 +205,48 @@ def _plot(meter: Meter, result: Result) -> Plot:
     )
 
 
-def _each_run(record: GasRecord) -> Iterator[tuple[int, int, GasRun, list[Cell]]]:
-    """The indexes of its point and of itself, the run, and the two cells that name it."""
-    for at, point in enumerate(record.points):
-        for index, run in enumerate(point.runs):
-            yield at, index, run, [digits_of(point.nominal_flow_m3h), str(index + 1)]
+def _readings(record: GasRecord, result: Result) -> Table:
+    points = [_runs(record, *pair) for pair in zip(record.points, result["points"], strict=True)]
+    reasons = [[run.excluded for run in point.runs] for point in record.points]
+    return runs_table(Text("Readings and errors", "测量数据及计算"), points, reasons)
 
 
-def _readings(record: GasRecord) -> Table:
-    meter, runs = record.meter, list(_each_run(record))
-    names = [name for name in _READINGS if any(getattr(x[2], name) is not None for x in runs)]
+def _runs(record: GasRecord, point: Point, figures: Result) -> dict[Column, Sequence[Cell]]:
+    meter, per_volume = record.meter, f"1/{record.meter.volume_unit}"
     units = {
         "meter_volume_m3": meter.volume_unit,
         "meter_flow_m3h": meter.flow_unit,
         "reference_volume_m3": record.reference_unit,
         "reference_flow_m3h": f"{record.reference_unit}/h",
     }
-    rows = [
-        Row(
-            excluded=bool(run.excluded),
-            cells=[*place, *(digits_of(getattr(run, name)) for name in names)],
+
+    def each_run(key: str) -> list[str]:
+        return [significant(value, 6) for value in figures.get(key, [None] * len(point.runs))]
+
+    listed: dict[Column, Sequence[Cell]] = {
+        column("Point", "校准点", meter.flow_unit): [digits_of(point.nominal_flow_m3h)],
+        column("Run", "序号"): [str(index + 1) for index in range(len(point.runs))],
+        column("Actual flow", "实际流量", meter.flow_unit): each_run("run_flows_m3h"),
+    }
+    for name in _READINGS:
+        heading = field_column(GasRun, name, units.get(name))
+        heading = heading.model_copy(update={"label": _SHORT.get(name, heading.label)})
+        listed[heading] = [digits_of(getattr(run, name)) for run in point.runs]
+    if any(run.reference_volume_m3 is not None for run in point.runs):
+        listed[column("Q_s at the meter", "换算标准值", meter.volume_unit)] = each_run(
+            "run_references"
         )
-        for _, _, run, place in runs
-    ]
-    columns = [
-        column("Point", "校准点", meter.flow_unit),
-        column("Run", "序号"),
-        *(field_column(GasRun, name, units.get(name)) for name in names),
-    ]
-    return Table(title=Text("Readings", "测量数据"), columns=columns, rows=rows)
-
-
-def _run_results(record: GasRecord, result: Result) -> Table:
-    meter, runs = record.meter, list(_each_run(record))
-    listed = {"run_flows_m3h": column("Actual flow", "实际流量", meter.flow_unit)}
-    if any(run.reference_volume_m3 is not None for _, _, run, _ in runs):
-        label = ("Reference at the meter", "换算到流量计处的标准值")
-        listed["run_references"] = column(*label, meter.volume_unit)
-    if "k_factor_per_m3" in result:
-        listed["run_k_factors_per_m3"] = column("K-factor", "仪表系数", f"1/{meter.volume_unit}")
-    reasons = any(run.excluded for _, _, run, _ in runs)
-    rows = []
-    for at, index, run, cells in runs:
-        point = result["points"][at]
-        cells += [significant(point[key][index], 6) if key in point else DASH for key in listed]
-        cells.append(fixed(point["run_errors_percent"][index], 3))
-        cells.append(fixed(point["run_errors_of_reading_percent"][index], 3))
-        cells += [run.excluded or ""] if reasons else []
-        rows.append(Row(cells=cells, excluded=bool(run.excluded)))
-    columns = [
-        column("Point", "校准点", meter.flow_unit),
-        column("Run", "序号"),
-        *listed.values(),
-        column("Error δ", "示值误差 δ", "%"),
-        column("Error of reading E", "相对示值误差 E", "%"),
-        *([field_column(GasRun, "excluded")] if reasons else []),
-    ]
-    return Table(title=Text("Results of each run", "单次测量结果"), columns=columns, rows=rows)
+    return listed | {
+        column("K-factor", "仪表系数", per_volume): each_run("run_k_factors_per_m3"),
+        column("Mean K-factor", "平均仪表系数", per_volume): [
+            significant(figures.get("k_factor_per_m3"), 5)
+        ],
+        column("Error δ", "示值误差 δ", "%"): [fixed(x, 3) for x in figures["run_errors_percent"]],
+        column("Error E", "相对误差 E", "%"): [
+            fixed(x, 3) for x in figures["run_errors_of_reading_percent"]
+        ],
+        column("Repeat.", "重复性", "%"): [significant(figures["repeatability_percent"], 2)],
+    }
 
 
 def _studies(record: GasRecord) -> list[Block]:

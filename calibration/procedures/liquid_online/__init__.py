@@ -33,6 +33,7 @@ def _method(method: str, name: Text, record: type[Any], calculate: Any) -> Proce
         original_record=pages.original_record,
         interval_months=24,
         example=packaged_record(__name__, f"example-{method}.json"),
+        instrument=Text("Liquid flowmeter", "液体流量计"),
     )
 
 

@@ -8,7 +8,6 @@ from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
 from calibration.core.repeatability import ERROR, envelope, error_series
 from calibration.core.report import (
-    DASH,
     Block,
     Cell,
     Column,
@@ -22,6 +21,7 @@ from calibration.core.report import (
     field_column,
     field_facts,
     fixed,
+    runs_table,
     significant,
 )
 from calibration.core.statements import Result
@@ -72,10 +72,9 @@ def original_record(record: AnyRecord, result: Result) -> list[Block]:
         groups.append((Text("Pipe", "试验管路"), _facts(record, record.pipe) + _geometry(result)))
         groups.append((Text("Transducers", "换能器安装"), _facts(record, record.transducers)))
     groups.append((Text("Checks", "校准前检查"), field_facts(record.checks)))
-    pairs = zip(record.points, result["points"], strict=True)
     return [
         *(Facts(title=title, items=items) for title, items in groups if items),
-        *(_runs(record, point, figures) for point, figures in pairs),
+        _readings(record, result),
         _results(record, result),
     ]
 
@@ -95,7 +94,9 @@ def _facts(record: AnyRecord, part: Part, names: Sequence[str] = ()) -> list[Fac
     for name in names or type(part).model_fields:
         for each in field_facts(part, [name], skip_absent=True):
             unit = _unit(record, type(part), name)
-            facts.append(Fact(label=each.label, value=f"{each.value} {unit}") if unit else each)
+            facts.append(
+                each.model_copy(update={"value": f"{each.value} {unit}"}) if unit else each
+            )
     return facts
 
 
@@ -153,36 +154,37 @@ def _plot(record: AnyRecord, result: Result) -> Plot:
     )
 
 
-def _runs(record: AnyRecord, point: Any, figures: Result) -> Table:
-    kind, flow_unit = type(point.runs[0]), printed(record.meter.flow_unit)
-    listed: list[tuple[Column, Sequence[Cell]]] = [
-        (column("Run", "序号"), [str(index + 1) for index in range(len(point.runs))])
-    ]
-    unit = flow_unit
+def _readings(record: AnyRecord, result: Result) -> Table:
+    pairs = zip(record.points, result["points"], strict=True)
+    points = [_runs(record, point, figures) for point, figures in pairs]
+    reasons = [[run.excluded for run in point.runs] for point in record.points]
+    notes = list(filter(None, (_point_note(record, point) for point in record.points)))
+    title = Text("Readings and errors", "测量数据及计算")
+    return runs_table(title, points, reasons, join(notes, " ", "") if notes else None)
+
+
+def _runs(record: AnyRecord, point: Any, figures: Result) -> dict[Column, Sequence[Cell]]:
+    kind, unit = type(point.runs[0]), printed(record.meter.flow_unit)
+    listed: dict[Column, Sequence[Cell]] = {
+        column("Flow", "校准流量", unit): [digits_of(point.nominal_flow)],
+        column("Run", "序号"): [str(index + 1) for index in range(len(point.runs))],
+    }
     for name in kind.model_fields:
-        read = [digits_of(getattr(run, name)) for run in point.runs if name != "excluded"]
-        if name != "meter_total" and (set(read) - {DASH} or name == "duration_s"):
-            listed.append((field_column(kind, name, _unit(record, kind, name)), read))
+        if name not in ("meter_total", "excluded"):
+            heading = field_column(kind, name, _unit(record, kind, name))
+            listed[heading] = [digits_of(getattr(run, name)) for run in point.runs]
         if name == "meter_end":
             unit = printed(record.meter.total_unit or "")
-            listed.append((column("Difference", "差值", unit), _differences(point, figures)))
-    actuals = [significant(value, 6) for value in figures["run_references"]]
-    errors = [fixed(value, 3) for value in figures["run_errors_percent"]]
-    listed.append((column("Actual value", "实际值", unit), actuals))
-    listed.append((column("Error", "单次示值误差", "%"), errors))
-    if any(run.excluded for run in point.runs):
-        listed.append((field_column(kind, "excluded"), [run.excluded or "" for run in point.runs]))
-    rows = [
-        Row(cells=[cells[index] for _, cells in listed], excluded=bool(run.excluded))
-        for index, run in enumerate(point.runs)
-    ]
-    title = Text("Calibration flow {flow} {unit}", "校准流量 {flow} {unit}")
-    return Table(
-        title=title.format(flow=digits_of(point.nominal_flow), unit=flow_unit),
-        columns=[heading for heading, _ in listed],
-        rows=rows,
-        note=_point_note(record, point),
-    )
+            listed[column("Difference", "差值", unit)] = _differences(point, figures)
+    return listed | {
+        column("Actual value", "实际值", unit): [
+            significant(value, 6) for value in figures["run_references"]
+        ],
+        column("Error", "单次示值误差", "%"): [fixed(x, 3) for x in figures["run_errors_percent"]],
+        column("Mean error", "示值误差", "%"): [figures["printed"]["value"]],
+        column("Repeat.", "重复性", "%"): [significant(figures["repeatability_percent"], 2)],
+        column("U, k = 2", "U, k = 2", "%"): [figures["printed"]["expanded_uncertainty_percent"]],
+    }
 
 
 def _differences(point: Any, figures: Result) -> list[str]:
@@ -198,5 +200,10 @@ def _differences(point: Any, figures: Result) -> list[str]:
 def _point_note(record: AnyRecord, point: Any) -> Text | None:
     names = [name for name in type(point).model_fields if name not in ("nominal_flow", "runs")]
     facts = _facts(record, point, names) if names else []
-    said = [Text("{a}: {b}", "{a}：{b}").format(a=each.label, b=each.value) for each in facts]
-    return join(said, "; ", "；") if said else None
+    said = [Text("{a} {b}", "{a} {b}").format(a=each.label, b=each.value) for each in facts]
+    note = Text("At {flow} {unit}: {said}.", "校准流量 {flow} {unit}：{said}。").format(
+        flow=digits_of(point.nominal_flow),
+        unit=printed(record.meter.flow_unit),
+        said=join(said, "; ", "；"),
+    )
+    return note if said else None

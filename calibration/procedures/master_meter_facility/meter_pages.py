@@ -18,7 +18,7 @@ from calibration.core.report import (
     significant,
 )
 from calibration.core.statements import Result
-from calibration.core.text import Text
+from calibration.core.text import Text, formula
 from calibration.procedures.master_meter_facility.meter_record import MasterMeter, Point
 from calibration.procedures.master_meter_facility.model import curve_at
 from uncertainty import round_result
@@ -75,7 +75,8 @@ def meter_readings(meter: MasterMeter) -> list[Block]:
 
 
 def _titled(meter: MasterMeter, en: str, zh: str) -> Text:
-    return Text(f"Master meter {meter.serial}: {en}", f"标准流量计 {meter.serial}：{zh}")
+    title = Text("Master meter {serial}: {part}", "标准流量计 {serial}：{part}")
+    return title.format(serial=meter.serial, part=Text(en, zh))
 
 
 def _printed_mean(meter: MasterMeter, point: Point, average: float, percent: float) -> str:
@@ -90,7 +91,7 @@ def _expression(meter: MasterMeter, figures: Result) -> Paragraph:
         "函数表达式：{formula}（单位为 {unit}，q 的单位为 m³/h）",
     )
     unit = field_column(Point, meter.readings_field).unit
-    return Paragraph(text=text.format(formula=figures["curve_expression"], unit=unit))
+    return Paragraph(text=text.format(formula=formula(figures["curve_expression"]), unit=unit))
 
 
 def _curve(meter: MasterMeter, figures: Result) -> Facts:

@@ -20,7 +20,7 @@ from calibration.core.report import (
     significant,
 )
 from calibration.core.statements import Result
-from calibration.core.text import Text, join
+from calibration.core.text import Text, formula, join
 from calibration.procedures.master_meter_facility.budget import ENTERED, component_label
 from calibration.procedures.master_meter_facility.meter_pages import meter_readings, meter_results
 from calibration.procedures.master_meter_facility.record import FacilityRecord, StabilityTest, Timer
@@ -73,7 +73,9 @@ def _span(ends: Sequence[float | None]) -> str:
 def _calibrating_facility(record: FacilityRecord, result: Result) -> Facts:
     source = record.calibrating_facility
     certified = source.accuracy.range if source.accuracy else None
-    expanded: Cell = f"U = {significant(2 * result['calibrating_facility_percent'], 2)} % (k = 2)"
+    expanded = formula(
+        f"U = {significant(2 * result['calibrating_facility_percent'], 2)} % (k = 2)"
+    )
     if source.accuracy and record.components_percent.calibrating_facility is None:
         expanded = source.accuracy.describe("m³/h")
     flows = _span(certified or [source.q_min_m3h, source.q_max_m3h])
@@ -127,7 +129,7 @@ def _bands(record: FacilityRecord, result: Result) -> Table:
     columns = [
         column("Flows", "流量段", "m³/h"),
         column("Master meters", "所用标准流量计", numeric=False),
-        column("Their u₁", "标准流量计 u₁", "%"),
+        column("Their u_1", "标准流量计 u_1", "%"),
         column("U (k = 2)", "U（k = 2）", "%"),
     ]
     notes = [

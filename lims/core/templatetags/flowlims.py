@@ -8,22 +8,29 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
+from calibration.core.notation import set_figures
 from calibration.core.report import Block, Plot, Row, Table, fixed, significant
 from calibration.core.text import Text
-from certificates.notation import with_subscripts
+from certificates.notation import as_html
 from certificates.plots import plot_svg
 from lims.core.language import local
 from lims.core.slots import PANELS
 
 register = template.Library()
-register.filter("fixed", fixed)
-register.filter("significant", significant)
+register.filter("fixed", lambda value, places: set_figures(fixed(value, places)))
+register.filter("significant", lambda value, digits: set_figures(significant(value, digits)))
 
 
 @register.filter(name="local")
 def in_own_language(value: object) -> str:
-    """The engine writes q_max for a subscript. A plain str may be a user's, and stays as it is."""
-    return mark_safe(with_subscripts(local(value))) if isinstance(value, Text) else local(value)
+    """Quantities are set as in the documents. A plain str may be a user's, and stays as it is."""
+    return mark_safe(as_html(value.runs(local(value)))) if isinstance(value, Text) else local(value)
+
+
+@register.filter
+def figure(value: object, numeric: bool = True) -> str:
+    """As `local`, with true minus signs and powers of ten where the value is `numeric`."""
+    return set_figures(value) if numeric and isinstance(value, str) else in_own_language(value)
 
 
 @register.simple_tag(takes_context=True)

@@ -20,5 +20,5 @@ def signal_column(field: str) -> Column:
 
 
 def quarter_columns() -> list[Column]:
-    names = ("0.25 Amax", "0.5 Amax", "0.75 Amax", "Amax")
+    names = ("0.25 A_max", "0.5 A_max", "0.75 A_max", "A_max")
     return [column("Zero", "零点"), *(column(name, name) for name in names)]

@@ -17,7 +17,7 @@ from calibration.core.report import (
     significant,
 )
 from calibration.core.statements import Result
-from calibration.core.text import Text, join
+from calibration.core.text import Text, formula, join
 from calibration.physics.dp_flow import CoefficientCurve
 from calibration.procedures.dp_system.pages.system import device_name, span
 from calibration.procedures.dp_system.record import DpRecord
@@ -138,7 +138,7 @@ def _device(record: DpRecord, result: Result) -> list[Fact]:
     ]
     if regression := result["regression"]:
         ends = regression["reynolds_range"]
-        items.append(fact("Calibrated coefficient", "流出系数公式", regression["formula"]))
+        items.append(fact("Calibrated coefficient", "流出系数公式", formula(regression["formula"])))
         items.append(fact("Calibrated range of Re_D", "雷诺数范围", span(ends)))
     if result["edge_radius_mm"] is not None:
         items.append(
@@ -168,7 +168,7 @@ def _regression(record: DpRecord, result: Result) -> Table:
     note = Text(
         "{formula}; residual standard deviation {scatter}.", "{formula}；残余标准差 {scatter}。"
     ).format(
-        formula=regression["formula"],
+        formula=formula(regression["formula"]),
         scatter=significant(regression["residual_standard_deviation"], 2),
     )
     return Table(

@@ -3,9 +3,19 @@
 from typing import Any
 
 from calibration.core.numbers import digits_of
-from calibration.core.report import DASH, Block, Row, Table, column, fixed, significant
+from calibration.core.report import (
+    DASH,
+    Block,
+    Cell,
+    Column,
+    Row,
+    Table,
+    column,
+    fixed,
+    significant,
+)
 from calibration.core.statements import Result
-from calibration.core.text import Text
+from calibration.core.text import Text, formula
 from calibration.procedures.dp_system.inputs import SIGNAL_FIELDS
 from calibration.procedures.dp_system.loops import (
     TOTALISER_CHANNELS,
@@ -207,7 +217,7 @@ def _properties(result: Result) -> Table:
         column("Temperature", "温度", "°C"),
         column("Density", "密度", "kg/m³"),
         column("Viscosity", "粘度", "mPa·s"),
-        *(column(symbol, symbol) for symbol in ("κ", "Re_D", "C", "ε")),
+        *(Column(label=formula(symbol)) for symbol in ("κ", "Re_D", "C", "ε")),
     ]
     note = Text("Properties: {method}.", "物性值：{method}。").format(
         method=Text(**result["property_method"])
@@ -226,26 +236,25 @@ def _properties(result: Result) -> Table:
 
 
 def _channel_table(record: DpRecord, result: Result) -> Table:
-    rows = [
-        Row(
-            cells=[
-                CHANNELS[name],
-                UNITS[name],
-                digits_of(row.applied),
-                digits_of(row.indicated),
-                fixed(error, 3),
-            ]
-        )
-        for name, channel, own in _channels(record, result)
-        for row, error in zip(channel.readings, own["errors_percent"], strict=True)
-    ]
+    """The points go across, as in the form."""
     itemized = isinstance(record, ItemizedRecord)
+    applied = Text("Theoretical", "理论计算值") if itemized else Text("Applied", "标准信号值")
+    lines: list[list[Cell]] = []
+    for name, channel, own in _channels(record, result):
+        given = [digits_of(row.applied) for row in channel.readings]
+        shown = [digits_of(row.indicated) for row in channel.readings]
+        lines += [
+            [CHANNELS[name], applied, UNITS[name], *given],
+            ["", Text("Indicated", "实测值"), UNITS[name], *shown],
+            ["", Text("Error", "误差"), "%", *(fixed(x, 3) for x in own["errors_percent"])],
+        ]
+    count = max(map(len, lines))
     columns = [
         column("Channel", "通道", numeric=False),
+        column("Value", "项目", numeric=False),
         column("Unit", "单位", numeric=False),
-        column("Theoretical", "理论计算值") if itemized else column("Applied", "标准信号值"),
-        column("Indicated", "实测值"),
-        column("Error", "误差", "%"),
+        *(column(f"Point {at}", f"试验点 {at}") for at in range(1, count - 2)),
     ]
+    rows = [Row(cells=[*line, *[""] * (count - len(line))]) for line in lines]
     note = Text("Errors are over the upper limit of each range.", "误差以各通道的量程上限为分母。")
     return Table(title=Text("Channels", "补偿参量校准记录"), columns=columns, rows=rows, note=note)

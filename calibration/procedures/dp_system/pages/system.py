@@ -107,16 +107,10 @@ def _parameters(record: DpRecord, result: Result) -> list[Fact]:
         fact("Type of device", "节流件型式", device_name(record)),
         *field_facts(record.fluid, ["kind"]),
         *field_facts(primary, ["bore_mm", "pipe_diameter_mm"]),
-        fact(
-            "Device material",
-            "节流件材质",
-            _material(primary.device_material, primary.device_expansion_per_c),
+        *_material(
+            Text("Device", "节流件"), primary.device_material, primary.device_expansion_per_c
         ),
-        fact(
-            "Pipe material",
-            "管道材质",
-            _material(primary.pipe_material, primary.pipe_expansion_per_c),
-        ),
+        *_material(Text("Pipe", "管道"), primary.pipe_material, primary.pipe_expansion_per_c),
         fact("Flow calculation", "流量计算方法/标准", totaliser.flow_method),
         fact("Property calculation", "物性值计算方法/标准", totaliser.property_method),
         *field_facts(record, ["flow_unit", "calibration_factor", "atmospheric_pressure_mpa"]),
@@ -135,12 +129,13 @@ def _parameters(record: DpRecord, result: Result) -> list[Fact]:
     return items
 
 
-def _material(name: str | None, expansion: float | None) -> Cell:
-    parts = [MATERIALS[name].name] if name else []
+def _material(part: Text, name: str | None, expansion: float | None) -> list[Fact]:
+    material = Text("{part} material", "{part}材质").format(part=part)
+    facts = [Fact(label=material, value=MATERIALS[name].name if name else DASH)]
     if expansion is not None:
-        entered = f"{digits_of(expansion)} /°C"
-        parts.append(Text(entered, entered))
-    return join(parts, ", ", "，")
+        label = Text("{part}'s expansion coefficient", "{part}线膨胀系数").format(part=part)
+        facts.append(fact(label.en, label.zh, digits_of(expansion), "°C⁻¹"))
+    return facts
 
 
 def _fluid(fluid: Fluid) -> list[Fact]:

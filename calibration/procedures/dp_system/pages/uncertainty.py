@@ -2,15 +2,24 @@
 
 import math
 
-from calibration.core.report import Block, Chain, Fact, Paragraph, Plot, Series, significant
+from calibration.core.report import (
+    DASH,
+    Block,
+    Paragraph,
+    Plot,
+    Row,
+    Series,
+    Table,
+    column,
+    significant,
+)
 from calibration.core.statements import BudgetLine, Result, Statement
-from calibration.core.text import Text
+from calibration.core.text import Text, formula, join
 from calibration.procedures.dp_system.calculation import stretch_in_words
 from calibration.procedures.dp_system.flow_range import FlowRange
 
-_MEASURED = ("dp", "pressure", "temperature")
 _DEVICE = ("coefficient", "expansibility", "pipe", "bore")
-_OF_DENSITY = ("pressure", "temperature", "density", "molar_mass", "compression")
+_OF_DENSITY = ("density", "molar_mass", "compression")
 _QUANTITIES = {
     "dp": Text("Differential pressure Δp", "差压 Δp"),
     "pressure": Text("Pressure p", "压力 p"),
@@ -18,38 +27,53 @@ _QUANTITIES = {
 }
 
 
-def chain(statement: Statement) -> Chain:
-    """Instruments, the quantities that they measure, what each adds to the flow, and the flow."""
+def chain(statement: Statement) -> Table:
+    """A row for each quantity: the instruments that measure it, and what it adds to the flow."""
     lines = statement.budget.lines
 
     def of(*inputs: str) -> list[BudgetLine]:
         return [line for line in lines if line.input in inputs]
 
-    def measured(label: Text, parts: list[BudgetLine]) -> Fact:
-        u = math.hypot(*(line.standard_uncertainty for line in parts))
-        return Fact(label=label, value=f"u = {significant(u, 2)} {parts[0].unit}")
+    def u(parts: list[BudgetLine]) -> str:
+        combined = math.hypot(*(line.standard_uncertainty for line in parts))
+        return f"{significant(combined, 2)} {parts[0].unit}"
 
-    def contribution(label: Text, parts: list[BudgetLine]) -> Fact:
-        u = math.hypot(*(line.contribution_percent for line in parts))
-        return Fact(label=label, value=f"|c|·u = {significant(u, 2)} %")
+    def contribution(parts: list[BudgetLine]) -> str:
+        return significant(math.hypot(*(line.contribution_percent for line in parts)), 2)
 
-    others = [line for line in lines if line.input not in (*_MEASURED, *_DEVICE, *_OF_DENSITY)]
-    flow = f"U = {statement.printed.expanded_uncertainty_percent} % (k = 2)"
-    stages = [
-        [measured(line.source, [line]) for line in of(*_MEASURED)],
-        [measured(label, of(name)) for name, label in _QUANTITIES.items() if of(name)],
-        [
-            contribution(_QUANTITIES["dp"], of("dp")),
-            contribution(Text("Density ρ", "密度 ρ"), of(*_OF_DENSITY)),
-            contribution(Text("Primary device: C, ε, D, d", "一次装置 C、ε、D、d"), of(*_DEVICE)),
-            *(contribution(line.source, [line]) for line in others),
-        ],
-        [Fact(label=statement.measurand.label, value=flow)],
-    ]
-    return Chain(
-        title=Text("From each instrument to the flow", "从各仪表到流量的不确定度传递"),
-        stages=stages,
+    rows = []
+    for name, label in _QUANTITIES.items():
+        if parts := of(name):
+            each = Text("{source}, u = {u}", "{source} u = {u}")
+            sources = join([each.format(source=x.source, u=u([x])) for x in parts], "; ", "；")
+            rows.append(Row(cells=[sources, label, u(parts), contribution(parts)]))
+    others = [line for line in lines if line.input not in (*_QUANTITIES, *_DEVICE, *_OF_DENSITY)]
+    for label, parts in (
+        (Text("Density ρ, at a given state", "密度 ρ（给定状态下）"), of(*_OF_DENSITY)),
+        (Text("Primary device: C, ε, D, d", "一次装置 C、ε、D、d"), of(*_DEVICE)),
+        *((formula(line.symbol), [line]) for line in others),
+    ):
+        if parts:
+            sources = join([line.source for line in parts], "; ", "；")
+            rows.append(Row(cells=[sources, label, DASH, contribution(parts)]))
+    note = Text(
+        "Pressure and temperature act through the density, which contributes {density} % in all. "
+        "{label}: U = {expanded} % (k = 2).",
+        "压力和温度通过密度起作用，密度的分量合计为 {density} %。"
+        "{label}：U = {expanded} %（k = 2）。",
+    ).format(
+        density=contribution(of("pressure", "temperature", *_OF_DENSITY)),
+        label=statement.measurand.label,
+        expanded=statement.printed.expanded_uncertainty_percent,
     )
+    columns = [
+        column("Instruments and other sources", "仪表及其他来源", numeric=False),
+        column("Quantity", "输入量", numeric=False),
+        column("Its u", "标准不确定度 u"),
+        column("In the flow, |c|·u", "对流量的分量 |c|·u", "%"),
+    ]
+    title = Text("From each instrument to the flow", "从各仪表到流量的不确定度传递")
+    return Table(title=title, columns=columns, rows=rows, note=note)
 
 
 def over_flow(flow_range: FlowRange, result: Result, limit: float | None) -> list[Block]:

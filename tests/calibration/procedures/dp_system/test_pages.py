@@ -4,7 +4,7 @@ import calibration
 from calibration.core.numbers import digits_of
 from calibration.core.outline import outline
 from calibration.core.paths import leaves, set_at
-from calibration.core.report import Chain, Facts, Paragraph, Plot, Table
+from calibration.core.report import Facts, Paragraph, Plot, Table
 from calibration.entry.drafts import kept_fields, new_draft, to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
 from calibration.procedures.dp_system import calculator
@@ -47,7 +47,7 @@ def test_the_original_record_holds_every_reading_as_typed(record):
         if any(part in path for part in ("readings", "points", "geometry", "edge_radii")):
             assert digits_of(value) in printed, path
     assert all(
-        len(row.cells) == len(table.columns) <= 10
+        len(row.cells) == len(table.columns) <= 12
         for table in of_kind(blocks, Table)
         for row in table.rows
     )
@@ -58,10 +58,12 @@ def test_the_certificate_states_the_headline_and_its_chain():
     (headline,) = (
         row for table in of_kind(blocks, Table) for row in table.rows if row.statement == "usual"
     )
-    (chain,) = of_kind(blocks, Chain)
+    (chain,) = (x for x in of_kind(blocks, Table) if x.title.en.startswith("From each"))
     assert headline.cells[-1] == "0.65"
-    assert [len(stage) for stage in chain.stages] == [6, 3, 3, 1]
-    assert chain.stages[0][0].value == "u = 0.017 kPa"
+    leads_to = {row.cells[1].en: row.cells[0].en for row in chain.rows}
+    assert leads_to["Differential pressure Δp"].startswith("Δp transmitter, u = 0.017 kPa")
+    assert leads_to["Pressure p"].startswith("Pressure transmitter")
+    assert leads_to["Temperature t"].startswith("Temperature")
 
 
 def test_the_plot_shows_the_limit_and_the_cause():
