@@ -16,16 +16,16 @@ from tests.calibration.tables.appendix_forms import FORMS, PLACE, SERIAL, case, 
 pytestmark = pytest.mark.browser
 
 # Neighbouring cells of the document, for each point of the case's expected result.
-_LIQUID = "{error_percent:.2f} {repeatability_percent:.2g} {expanded_uncertainty_percent:.2g}"
+_LIQUID = "{error_percent:.2f} {repeatability_percent:#.2g} {expanded_uncertainty_percent:#.2g}"
 ROWS = {
-    "pitot-five-points": "{flow_coefficient:.4f} {repeatability_percent:.2g}"
-    " {expanded_uncertainty_percent:.2g}",
-    "gas-reference-in-nm3": "{error_percent:.3f} {expanded_uncertainty_percent:.2g}",
+    "pitot-five-points": "{flow_coefficient:.4f} {repeatability_percent:#.2g}"
+    " {expanded_uncertainty_percent:#.2g}",
+    "gas-reference-in-nm3": "{error_percent:z.{places}f} {expanded_uncertainty_percent:#.2g}",
     "liquid-cumulative": _LIQUID,
     "liquid-instantaneous": _LIQUID,
     "liquid-volumetric": _LIQUID,
-    "dp-steam-orifice-itemized": "{error_percent:.2f} {system_uncertainty_percent:.2g}",
-    "facility-parallel-meters": "{expanded_uncertainty_percent:.2g} {flow_stability_percent:.2g}",
+    "dp-steam-orifice-itemized": "{error_percent:z.2f} {system_uncertainty_percent:#.2g}",
+    "facility-parallel-meters": "{expanded_uncertainty_percent:#.2g} {flow_stability_percent:#.2g}",
 }
 # What decides how the form's values are kept, and so is entered before the import.
 FIRST = {
@@ -91,7 +91,9 @@ def test_a_filled_in_form_becomes_a_certificate_with_the_expected_figures(lab, v
 
     expected = json.loads((RECORDS / f"{name}.expected.json").read_text())
     for figures in expected.get("points", [expected]):
-        row = ROWS[name].replace(".2g", "#.2g").format(**figures)
+        # An error ends at the last of the two digits of its U.
+        places = 2 + (figures.get("expanded_uncertainty_percent", 1) < 0.0995)
+        row = ROWS[name].format(**figures, places=places)
         assert f" {row} " in text.replace("−", "-").replace("+", "")
     assert SERIAL in text
     assert PLACE in text

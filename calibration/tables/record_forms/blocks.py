@@ -65,9 +65,14 @@ class Table:
                 elif self._is_calculated(cell.text):
                     dropped.update(span)
                     self.calculated.append(" ".join(cell.text.split()))
+        # Where the runs go across, the results have rows.
+        labels = {} if heads else {n: row[min(row)].text for n, row in self.rows.items()}
+        results = {n: label for n, label in labels.items() if self._is_calculated(label)}
+        self.calculated += ["".join(label.split()) for label in results.values()]
         return {
             number: kept
             for number, row in self.rows.items()
+            if number not in results
             if (
                 kept := {
                     index: renamed.get((index, cell.text), cell)._replace(merged=cell.merged)

@@ -97,7 +97,7 @@ def _single_values(group: Node) -> Iterator[tuple[str, Node]]:
 
 
 def _printed(root: Node, labels: Labels, prefix: str) -> dict[str, Target]:
-    targets = {}
+    targets: dict[str, Target] = {}
     for names, target in labels:
         paths = tuple(child_path(prefix, path) for path in target.paths)
         if all(map(root.find, paths)):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, cast
 
 from calibration.core import units
+from calibration.core.fields import LONGEST_TEXT
 from calibration.core.outline import Node
 from calibration.core.text import Text
 from calibration.core.validation import quote
@@ -44,6 +45,10 @@ class Interpreter:
         self.left_over = []
         if is_unfilled(particular):
             return {}
+        if any(len(each.cell.text) > LONGEST_TEXT for each in particular.written):
+            raise BadValue(
+                f"Use at most {LONGEST_TEXT} characters.", f"至多 {LONGEST_TEXT} 个字符。"
+            )
         path, node = target.paths[0], cast(Node, self.root.find(target.paths[0]))
         if target.shape == "pieces":
             found = self._pieces(particular, target)

@@ -169,14 +169,14 @@ class Scanner:
     def _under(self, number: int, row: Row) -> list[Particular]:
         """A row of labels over a row of their values."""
         below = self._own(number + 1)
-        bare = {i: found[0] for i, cell in row.items() if (found := self._bare_label(cell))}
+        bare = {i: whole[0] for i, cell in row.items() if (whole := self._bare_label(cell))}
         if len(bare) < max(2, len(row) * 2 / 3) or any(map(_is_figure, row.values())) or not below:
             return []
         if self._section_of(below[min(below)]) or self._is_header(below):
             return []
         if any(map(self._is_known, below.values())):
             return []
-        self._taken, found = number + 1, []
+        self._taken, found = number + 1, list[Particular]()
         for index, end in zip(row, [*list(row)[1:], max(*below, *row) + 1], strict=True):
             label = bare.get(index, Label(plain(row[index].text), "", None, 0, 0))
             start = index if found else 0
@@ -223,7 +223,7 @@ class Scanner:
 
     def _continue_list(self, particular: Particular, number: int) -> None:
         """Its numbers may run on in the rows below, and may stand under positions and a mean."""
-        above = self._own(max((each for each in self.sheet.rows if each < number), default=0))
+        above = self._own(number - 1) or self._own(number - 2)
         while (row := self._own(number + 1)) and all(map(_is_figure, row.values())):
             self._taken = number = number + 1
             particular.written += [Written(cell, number, index) for index, cell in row.items()]

@@ -39,8 +39,8 @@ _UNUSED = Text(
     "记录表中的以下内容由台账、任务页面或计算给出，或记录中没有对应项，未予导入：{items}",
 )
 _CALCULATED = Text(
-    "These columns are calculated again from the readings: {headings}.",
-    "以下各列由读数重新计算：{headings}。",
+    "These are calculated again from the readings: {headings}.",
+    "以下各项由读数重新计算：{headings}。",
 )
 
 

@@ -134,6 +134,7 @@ def test_the_particulars_are_read_and_those_of_the_standard_are_not_the_meters()
         (PITOT, ["示范水务", "150.42mm", "水流量标准装置", "S-02", "最大示值误差 9.99%", "雷诺数"]),
         (GAS, ["示范燃气", "音速喷嘴装置", "仪表系数 9.99", "合格", "平均仪表系数"]),
         (STEAM, ["前 45D,后 8D", "孔径比 9.99", "回差(mA)"]),
+        ("liquid-volumetric", ["calculated again from the readings: 实际值（L）"]),
         (FACILITY, ["U = 0.05 %", "K = a + b"]),
     ],
 )
