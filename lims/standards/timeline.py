@@ -66,7 +66,8 @@ def _ends(decision: StatusChange, stop: StatusChange, first_day: datetime.date) 
         # In release 1.0.0, a return lifted the suspensions of later days too.
         return reaches or decision.recorded_on is None
     # A failure that is recorded late does not override what a person decided after it happened.
-    decided_on = min(decision.effective_on, decision.recorded_on or decision.effective_on)
+    # A row of release 1.0.0 does not say when that was, and so the failure stands.
+    decided_on = min(decision.effective_on, decision.recorded_on or first_day)
     return stop.cause != _Cause.DECISION and decided_on > first_day
 
 

@@ -167,3 +167,15 @@ def test_the_rows_that_amendments_left_in_release_1_0_0_count_for_nothing(lab, r
     again = f"检定合格 Passed verification: {amend(lab, approver, passed).number}"
     stored_by_release_1_0_0(rig, "in-service", -10, "verification", again)
     assert statuses(rig, -20, -10, 0) == "S.R"
+
+
+def test_an_undated_return_of_the_first_release_lifts_no_failure_entered_after_it(rig):
+    for status, offset, cause in (
+        ("suspended", -30, StatusChange.Cause.DECISION),
+        ("in_service", -5, StatusChange.Cause.DECISION),
+        ("suspended", -10, StatusChange.Cause.CHECK),
+    ):
+        StatusChange.objects.create(
+            standard=rig, status=status, effective_on=day(offset), reason="Old", cause=cause
+        )
+    assert rig.status_on(day(0)) == "suspended"
