@@ -1,6 +1,7 @@
 """How a service says no."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.utils.functional import Promise
@@ -41,6 +42,17 @@ class Invalid(Refusal):
     def of_validation(cls, error: ValidationError) -> "Invalid":
         fields = error.message_dict.items()
         return cls.of_fields({"" if name == NON_FIELD_ERRORS else name: m for name, m in fields})
+
+
+@contextmanager
+def naming(subject: object) -> Iterator[None]:
+    """One refusal among many subjects says which it concerns."""
+    try:
+        yield
+    except Refusal as refusal:
+        for field, reasons in refusal.reasons.items():
+            refusal.reasons[field] = [f"{subject}: {reason}" for reason in reasons]
+        raise
 
 
 def require_reason(reason: str) -> None:

@@ -6,7 +6,8 @@ never talks to the outside.
 
 from django.dispatch import Signal
 
-job_state_changed = Signal()  # job, previous (None for a new job), actor
+jobs_opened = Signal()  # jobs (of one client, and no amendments), actor
+job_state_changed = Signal()  # job, previous (None for a new amendment), actor
 certificate_issued = Signal()  # certificate
 certificate_revoked = Signal()  # certificate, revocation
 recall_due = Signal()  # instrument, due_on, lead_days

@@ -71,12 +71,12 @@ class Counter(models.Model):
         return self.series
 
     @classmethod
-    def take(cls, series: str) -> int:
-        """The next number. Call it inside `writing()`: a rollback gives the number back."""
+    def take(cls, series: str, count: int = 1) -> int:
+        """The first of the next numbers. Call it inside `writing()`: a rollback gives them back."""
         counter = cls.objects.get_or_create(series=series)[0]
-        counter.last += 1
+        counter.last += count
         counter.save()
-        return counter.last
+        return counter.last - count + 1
 
 
 class UnreadableFileError(Refusal, OSError):

@@ -26,6 +26,15 @@ def check_entry(entry: Model, exclude: Collection[str] = ()) -> None:
         raise Invalid.of_validation(error) from None
 
 
+def check_values(entry: Model, names: Collection[str]) -> None:
+    """These fields and the row's own rules, with no query for links or for uniqueness."""
+    others = [f.name for f in entry._meta.fields if f.is_relation or f.name not in names]
+    try:
+        entry.full_clean(others, validate_unique=False, validate_constraints=False)
+    except ValidationError as error:
+        raise Invalid.of_validation(error) from None
+
+
 def refresh_dependants(entry: Registered) -> None:
     for dependants in entry.search_dependants():
         rows = dependants.iterator(chunk_size=500)

@@ -73,7 +73,8 @@ def propose_points(actor: User, job: Job) -> Proposal:
         job = current(job)
         values = dict(leaves(job.record))
         readings = entered_paths(job) & set(values)
-        earlier = job.changes.filter(source=Source.PROPOSED).values_list("path", flat=True)
+        points = job.changes.filter(source=Source.PROPOSED, path__startswith="points.")
+        earlier = points.values_list("path", flat=True)
         wanted = {**dict.fromkeys(earlier), **proposed}
         rows = {path: f"{path.rpartition('.')[0]}." for path in wanted}
         kept = {row for row in rows.values() if any(path.startswith(row) for path in readings)}

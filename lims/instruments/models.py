@@ -11,20 +11,82 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.core.procedure import Draft, Procedure
 from calibration.registry import get_procedure
 from lims.clients.models import Client
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
-from lims.core.models import AppendOnly
+from lims.core.models import AppendOnly, Searchable
 from lims.core.procedures import procedure_choices
+from lims.instruments.nameplates import starting_draft
 
 # What a document says of an instrument.
-IDENTITY = ("name", "name_en", "manufacturer", "model", "serial")
+MAKE = ("name", "name_en", "manufacturer", "model")
+IDENTITY = (*MAKE, "serial")
+
+
+class InstrumentModel(Searchable):
+    """An entry of the catalogue. Jobs copy from it when they open, and never look at it again."""
+
+    procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
+    name = models.CharField(_("Name"), max_length=200)
+    name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
+    manufacturer = models.CharField(_("Manufacturer"), max_length=200, blank=True)
+    model = models.CharField(_("Model"), max_length=100)
+    variant = models.CharField(
+        _("Variant"),
+        max_length=100,
+        blank=True,
+        help_text=_("Tells apart sizes or sets of points of one model. It is not printed."),
+    )
+    # A Draft of the nameplate and the points: see lims.instruments.nameplates.
+    record = models.JSONField(_("Nameplate and points"), default=dict, blank=True, editable=False)
+    is_retired = models.BooleanField(
+        _("Retired"), default=False, help_text=_("It is no longer offered.")
+    )
+
+    class Meta:
+        verbose_name = _("Instrument model")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["manufacturer", "model", "variant", "procedure"],
+                name="instrument_model_once",
+                violation_error_message=_("The catalogue has this model. Give this one a variant."),
+            )
+        ]
+
+    def __str__(self) -> str:
+        words = f"{self.model} {self.variant}".strip(), self.local_name, self.manufacturer
+        return " · ".join(filter(None, words))
+
+    def get_absolute_url(self) -> str:
+        return reverse("catalogue:model", args=[self.pk])
+
+    def search_words(self) -> Iterable[str]:
+        return self.variant, *(getattr(self, name) for name in MAKE)
+
+    @property
+    def local_name(self) -> str:
+        return local(bilingual(self.name, self.name_en))
+
+    @property
+    def for_instruments(self) -> dict[str, Any]:
+        """The values with which an instrument of this model is registered."""
+        return {"catalogue_model": self, **{n: getattr(self, n) for n in ("procedure", *MAKE)}}
 
 
 class Instrument(Mergeable):
     client = models.ForeignKey(
         Client, models.PROTECT, related_name="instruments", verbose_name=_("Client")
+    )
+    catalogue_model = models.ForeignKey(
+        InstrumentModel,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="instruments",
+        verbose_name=_("Model in the catalogue"),
+        help_text=_("Its jobs start with this model's nameplate and points."),
     )
     procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
     name = models.CharField(_("Name"), max_length=200)
@@ -100,6 +162,11 @@ class Instrument(Mergeable):
         for name in IDENTITY:
             setattr(known, name, getattr(then, name))
         return known
+
+    def starting_draft(self, procedure: Procedure[Any]) -> Draft:
+        model = self.catalogue_model
+        of_model = model.record if model and model.procedure == procedure.key else {}
+        return starting_draft(procedure, self.setup, of_model)
 
     @property
     def local_name(self) -> str:

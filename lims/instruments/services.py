@@ -17,7 +17,7 @@ from lims.core.errors import Invalid, require_reason
 from lims.core.events import owner_changed
 from lims.core.locking import writing
 from lims.core.saving import current, refresh_dependants
-from lims.instruments.models import IDENTITY, FormerOwner, Instrument, SetupChange
+from lims.instruments.models import IDENTITY, FormerOwner, Instrument, InstrumentModel, SetupChange
 
 TRANSFERRED = Action("instrument.transferred", _("Transferred to"))
 OWNER_CORRECTED = Action("instrument.owner_corrected", _("Owner corrected to"))
@@ -26,7 +26,16 @@ OWNER_CORRECTED = Action("instrument.owner_corrected", _("Owner corrected to"))
 def save_instrument(actor: User, instrument: Instrument, values: Mapping[str, Any]) -> Instrument:
     """Another client among `values` is a transfer, which takes no job or document with it."""
     require(actor, Permission.EDIT)
+    if instrument._state.adding and (model := values.get("catalogue_model")):
+        blanks = {name: v for name, v in model.for_instruments.items() if not values.get(name)}
+        values = {**values, **blanks}
     return _save(actor, instrument, values)
+
+
+def save_model(actor: User, model: InstrumentModel, values: Mapping[str, Any]) -> InstrumentModel:
+    """No instrument and no job that exists changes with it."""
+    require(actor, Permission.EDIT)
+    return save_entry(actor, model, values)
 
 
 def change_owner(

@@ -1,19 +1,19 @@
 """Opening, describing and cancelling jobs. See also `readings` and `signing`."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from calibration.entry.drafts import new_draft
+from calibration.core.procedure import Procedure
 from calibration.registry import current_procedures
 from lims.accounts.models import User
 from lims.audit.log import Action
-from lims.audit.services import CHANGED, save_entry
+from lims.audit.services import CHANGED, create_entries, save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
-from lims.core.events import job_state_changed
+from lims.core.events import job_state_changed, jobs_opened
 from lims.core.files import store
 from lims.core.hashing import sha256
 from lims.core.locking import writing
@@ -47,25 +47,28 @@ PARTICULARS = (
 
 def open_job(actor: User, instrument: Instrument, values: Mapping[str, Any] | None = None) -> Job:
     """`values` are of SCHEDULE and PARTICULARS, and `procedure` if not the instrument's own."""
+    return open_jobs(actor, [instrument], values)[0]
+
+
+def open_jobs(
+    actor: User, instruments: Sequence[Instrument], values: Mapping[str, Any] | None = None
+) -> list[Job]:
+    """`open_job` for each of one client's instruments, in a few queries."""
     require(actor, Permission.EDIT)
     values = dict(values or {})
+    chosen, procedures = values.pop("procedure", ""), current_procedures()
     with writing():
-        instrument = current(instrument)
-        if instrument.is_retired:
-            raise Invalid(_("This instrument is retired."), field="instrument")
-        if instrument.client.is_retired:
-            raise Invalid(_("This client is retired."), field="instrument")
-        procedure = current_procedures().get(values.pop("procedure", "") or instrument.procedure)
-        if procedure is None:
-            raise Invalid(_("There is no such procedure."), field="procedure")
-        job = Job(
-            client=instrument.client,
-            instrument=instrument,
-            procedure=procedure.key,
-            edition=procedure.specification.edition,
-            record=new_draft(procedure, instrument.setup),
-        )
-        return _start(actor, job, _only_editable(values))
+        rows = Instrument.objects.prefetch_related("client", "catalogue_model")
+        stored = rows.in_bulk([each.pk for each in instruments])
+        jobs = [
+            _new_job(each, procedures.get(chosen or each.procedure), number)
+            for each, number in zip(
+                (stored[each.pk] for each in instruments), _numbers(len(instruments)), strict=True
+            )
+        ]
+        create_entries(actor, [(job, _only_editable(values)) for job in jobs])
+        jobs_opened.send(Job, jobs=jobs, actor=actor)
+    return jobs
 
 
 def open_amendment(actor: User, original: Job, reason: str) -> Job:
@@ -74,7 +77,10 @@ def open_amendment(actor: User, original: Job, reason: str) -> Job:
     for name in ("instrument", "procedure", "edition", "record", *PARTICULARS):
         setattr(job, name, getattr(original, name))
     with writing():
-        job = _start(actor, job, {})
+        (job.number,) = _numbers(1)
+        job = save_entry(actor, job, {})
+        sync_standards(job)
+        job_state_changed.send(Job, job=job, previous=None, actor=actor)
         JobStandard.objects.bulk_create(
             JobStandard(job=job, standard_id=use.standard_id)
             for use in original.uses.filter(path="").order_by("pk")
@@ -180,13 +186,27 @@ def _only_editable(values: Mapping[str, Any]) -> Mapping[str, Any]:
     return values
 
 
-def _start(actor: User, job: Job, values: Mapping[str, Any]) -> Job:
+def _numbers(count: int) -> list[str]:
     series = f"J{timezone.localdate().year}"
-    job.number = f"{series}-{Counter.take(f'job {series}'):05d}"
-    job = save_entry(actor, job, values)
-    sync_standards(job)
-    job_state_changed.send(Job, job=job, previous=None, actor=actor)
-    return job
+    first = Counter.take(f"job {series}", count)
+    return [f"{series}-{number:05d}" for number in range(first, first + count)]
+
+
+def _new_job(instrument: Instrument, procedure: Procedure[Any] | None, number: str) -> Job:
+    if instrument.is_retired:
+        raise Invalid(_("This instrument is retired."), field="instrument")
+    if instrument.client.is_retired:
+        raise Invalid(_("This client is retired."), field="instrument")
+    if procedure is None:
+        raise Invalid(_("There is no such procedure."), field="procedure")
+    return Job(
+        number=number,
+        client=instrument.client,
+        instrument=instrument,
+        procedure=procedure.key,
+        edition=procedure.specification.edition,
+        record=instrument.starting_draft(procedure),
+    )
 
 
 def _set_other_standards(actor: User, job: Job, standards: list[Standard]) -> None:

@@ -25,7 +25,7 @@ _LIKELIEST_FIRST = F("open_job").asc(nulls_first=True), F("due_on").asc(nulls_la
 
 @allow(Permission.EDIT)
 def receive(request: Request) -> HttpResponse:
-    asked = forms.ids(request.GET.getlist("instrument"))[: services.MOST_INSTRUMENTS]
+    asked = forms.ids(request.GET.getlist("instrument"))[: services.MOST_LINKED]
     owners = dict(Instrument.objects.filter(pk__in=asked).values_list("pk", "client"))
     client = next(iter([*forms.ids(request.GET.getlist("client")), *owners.values()]), None)
     initial = {"client": client, "instruments": [pk for pk in asked if owners.get(pk) == client]}

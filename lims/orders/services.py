@@ -1,8 +1,7 @@
 """Receiving instruments, and giving them back."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from django.db.models import QuerySet
@@ -11,17 +10,17 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
-from lims.audit.services import save_entry
+from lims.audit.services import change_entries, create_entries, save_entry
 from lims.clients.models import Client
 from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
-from lims.core.errors import Invalid, Refusal, require_reason
+from lims.core.errors import Invalid, Refusal, naming, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
 from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.jobs.models import OPEN_STATES, Job, State
-from lims.jobs.services import open_job, update_job
+from lims.jobs.services import open_jobs, update_job
 from lims.orders.models import Order, OrderItem
 
 RECEIVED = Action("order.instrument_received", _("Instrument received"))
@@ -30,11 +29,14 @@ RETURNED = Action("order.instrument_returned", _("Instrument returned to the cli
 RETURN_UNDONE = Action("order.return_undone", _("Return undone"))
 
 # Receiving holds the laboratory's write lock.
-MOST_INSTRUMENTS = 200
+MOST_INSTRUMENTS = 1000
+# So many ids fit into the address of a link that fills in an order.
+MOST_LINKED = 200
 # What each job takes from its order.
 TERMS = ("received_on", "due_on", "decision_rule", "agreed_interval_months")
 ORDER_FIELDS = (*TERMS, "contact", "notes", "external_id")
 ITEM_FIELDS = ("condition", "accessories")
+_OF_JOBS = ("assignee", "procedure")
 # Values of ITEM_FIELDS for single instruments, by their ids.
 Descriptions = Mapping[int, Mapping[str, str]]
 
@@ -48,15 +50,15 @@ def receive_order(
 ) -> Order:
     """Open a job for each instrument, or for none.
 
-    `values` are of ORDER_FIELDS; `assignee` and those of ITEM_FIELDS apply to every instrument.
+    `values` are of ORDER_FIELDS; `assignee`, `procedure` and ITEM_FIELDS apply to every job.
     """
     require(actor, Permission.EDIT)
-    _refuse_unknown(values, *ORDER_FIELDS, *ITEM_FIELDS, "assignee")
+    _refuse_unknown(values, *ORDER_FIELDS, *ITEM_FIELDS, *_OF_JOBS)
     with writing():
         order = Order(number=take_number(), client=current(client))
         own = {"received_on": order.received_on, **_among(values, *ORDER_FIELDS)}
         order = save_entry(actor, order, own)
-        for_each = _among(values, *ITEM_FIELDS, "assignee")
+        for_each = _among(values, *ITEM_FIELDS, *_OF_JOBS)
         add_instruments(actor, order, instruments, for_each, descriptions)
         return current(order)
 
@@ -73,25 +75,29 @@ def add_instruments(
     values: Mapping[str, Any] | None = None,
     descriptions: Descriptions | None = None,
 ) -> list[OrderItem]:
-    """`values` are of ITEM_FIELDS, `assignee`, and `received_on` for a late arrival."""
+    """`values` are of ITEM_FIELDS, `assignee`, `procedure`, and a late `received_on`."""
     require(actor, Permission.EDIT)
     values, descriptions = values or {}, descriptions or {}
-    _refuse_unknown(values, *ITEM_FIELDS, "assignee", "received_on")
+    _refuse_unknown(values, *ITEM_FIELDS, *_OF_JOBS, "received_on")
     with writing():
         order = current(order)
         refuse_if_retired(order.client)
         terms = {name: getattr(order, name) for name in TERMS}
-        terms |= _among(values, "assignee", "received_on")
+        terms |= _among(values, *_OF_JOBS, "received_on")
         if not order.received_on <= terms["received_on"] <= timezone.localdate():
             message = _("Give a day between the order's receipt and today.")
             raise Invalid(message, field="received_on")
-        items = []
-        for instrument in _receivable(order, instruments):
-            job = open_job(actor, instrument, terms)
-            described = _among({**values, **descriptions.get(instrument.pk, {})}, *ITEM_FIELDS)
-            item = OrderItem(order=order, instrument=instrument, job=job)
-            items.append(save_entry(actor, item, described))
-            RECEIVED.record(actor, order, name=instrument.serial, job=job.number)
+        jobs = open_jobs(actor, _receivable(order, instruments), terms)
+        new = [
+            (
+                OrderItem(order=order, instrument=job.instrument, job=job),
+                _among({**values, **descriptions.get(job.instrument_id, {})}, *ITEM_FIELDS),
+            )
+            for job in jobs
+        ]
+        items = create_entries(actor, new)
+        said = [(order, {"name": job.instrument.serial, "job": job.number}) for job in jobs]
+        RECEIVED.record_many(actor, said)
         order.save()
     return items
 
@@ -109,7 +115,7 @@ def update_order(actor: User, order: Order, values: Mapping[str, Any]) -> Order:
         for item in order.items.for_lists():
             job = item.current_job
             if passed := _terms_for(job, terms, before):
-                with _naming(job):
+                with naming(job):
                     update_job(actor, job, passed)
     return order
 
@@ -131,9 +137,11 @@ def assign_jobs(
 ) -> None:
     require(actor, Permission.EDIT)
     with writing():
-        for item in _chosen(order, items):
-            with _naming(item.current_job):
-                update_job(actor, item.current_job, {"assignee": assignee})
+        jobs = [item.current_job for item in _chosen(order, items)]
+        for job in jobs:
+            if not job.is_open and job.assignee != assignee:
+                raise Refusal(f"{job}: {_('This job is closed.')}")
+        change_entries(actor, jobs, {"assignee": assignee})
 
 
 def record_return(
@@ -150,10 +158,13 @@ def record_return(
     if returned_on > timezone.localdate():
         raise Invalid(_("This is in the future."), field="returned_on")
     with writing():
-        for item in _chosen(order, items):
+        items = _chosen(order, items)
+        for item in items:
             _check_returnable(item, returned_on)
-            _change(actor, item, {"returned_on": returned_on, "returned_to": returned_to.strip()})
-            RETURNED.record(actor, order, name=item.instrument.serial)
+        _touch(order.pk)
+        values = {"returned_on": returned_on, "returned_to": returned_to.strip()}
+        change_entries(actor, items, values)
+        RETURNED.record_many(actor, [(order, {"name": item.instrument.serial}) for item in items])
 
 
 def undo_return(actor: User, item: OrderItem, reason: str) -> OrderItem:
@@ -216,17 +227,6 @@ def _terms_for(job: Job, terms: Mapping[str, Any], before: Order) -> dict[str, A
     return passed
 
 
-@contextmanager
-def _naming(job: Job) -> Iterator[None]:
-    """One job's refusal among many says which job it is."""
-    try:
-        yield
-    except Refusal as refusal:
-        for field, reasons in refusal.reasons.items():
-            refusal.reasons[field] = [f"{job}: {reason}" for reason in reasons]
-        raise
-
-
 def _chosen(order: Order, items: Iterable[OrderItem]) -> list[OrderItem]:
     ids = {each.pk for each in items}
     if not ids:
@@ -251,6 +251,10 @@ def _check_returnable(item: OrderItem, day: datetime.date) -> None:
 
 
 def _change(actor: User, item: OrderItem, values: Mapping[str, Any]) -> OrderItem:
-    # An ERP that asks what has changed looks at the order.
-    Order.objects.filter(pk=item.order_id).update(updated_at=timezone.now())
+    _touch(item.order_id)
     return save_entry(actor, item, values)
+
+
+def _touch(order_id: int) -> None:
+    """An ERP that asks what has changed looks at the order."""
+    Order.objects.filter(pk=order_id).update(updated_at=timezone.now())

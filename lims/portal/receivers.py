@@ -19,12 +19,13 @@ from lims.portal.naming import instrument_on
 from lims.recalls.mail import recipients_of, send_to_contact
 
 
-@receiver(events.job_state_changed)
-def meet_request(job: Job, previous: str | None, actor: Any = None, **_: Any) -> None:
-    """However the job was opened: by an order, on its own or through the API."""
-    if previous is None and job.amends_id is None:
-        for request in RecalibrationRequest.objects.open().filter(instrument=job.instrument_id):
-            save_entry(actor, request, {"state": RequestState.RECEIVED, "job": job})
+@receiver(events.jobs_opened)
+def meet_requests(jobs: list[Job], actor: User, **_: Any) -> None:
+    """However the jobs were opened: by an order, on their own or through the API."""
+    job_of = {job.instrument_id: job for job in jobs}
+    for request in RecalibrationRequest.objects.open().filter(instrument__in=list(job_of)):
+        values = {"state": RequestState.RECEIVED, "job": job_of[request.instrument_id]}
+        save_entry(actor, request, values)
 
 
 @receiver(events.certificate_issued)

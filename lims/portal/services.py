@@ -14,7 +14,7 @@ from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.instruments.models import Instrument
-from lims.orders.services import MOST_INSTRUMENTS
+from lims.orders.services import MOST_LINKED
 from lims.portal.invitations import accept_invitation, invite_contact, revoke_access
 from lims.portal.models import RecalibrationRequest, RequestQuerySet, RequestState
 from lims.portal.scope import Scope, scope_of
@@ -52,8 +52,8 @@ def request_recalibration(
 ) -> list[RecalibrationRequest]:
     """Of all of them, or of none."""
     ids = {each.pk for each in instruments}
-    if not 0 < len(ids) <= MOST_INSTRUMENTS:
-        limit = _("Choose 1 to %(most)d instruments.") % {"most": MOST_INSTRUMENTS}
+    if not 0 < len(ids) <= MOST_LINKED:
+        limit = _("Choose 1 to %(most)d instruments.") % {"most": MOST_LINKED}
         raise Invalid(limit, field="instruments")
     if wanted_on and wanted_on < timezone.localdate():
         raise Invalid(_("This day has passed."), field="wanted_on")

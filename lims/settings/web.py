@@ -15,6 +15,7 @@ INSTALLED_APPS = [
     "lims.jobs",
     "lims.issued",
     "lims.entry",
+    "lims.catalogue",
     "lims.imports",
     "lims.budgets",
     "lims.calculator",
@@ -81,6 +82,8 @@ TEMPLATES = [
 ]
 
 LARGEST_UPLOAD_BYTES = 25 * 1024 * 1024
+# The largest order has 1,000 instruments, each with its condition and accessories.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 3100
 DATA_UPLOAD_MAX_MEMORY_SIZE = 5 * 1024 * 1024
 STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True

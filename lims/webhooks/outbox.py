@@ -14,10 +14,14 @@ from lims.webhooks.tasks import deliver
 Describe = Callable[[Target], dict[str, Any]]
 
 
-def publish(event: str, subject: object, client_id: int, describe: Describe) -> None:
-    """To every target that wants `event` and may hear of this client."""
+def listeners(event: str, client_id: int) -> list[Target]:
+    """The targets that want `event` and may hear of this client."""
     targets = Target.objects.filter(Q(client=None) | Q(client=client_id), is_active=True)
-    post([each for each in targets if event in each.events], event, subject, describe)
+    return [each for each in targets if event in each.events]
+
+
+def publish(event: str, subject: object, client_id: int, describe: Describe) -> None:
+    post(listeners(event, client_id), event, subject, describe)
 
 
 def post(

@@ -12,7 +12,13 @@ from lims.issued.models import Certificate
 from lims.jobs.models import Job
 from lims.merges.services import Merge
 from lims.webhooks.models import Event, Target
-from lims.webhooks.outbox import publish
+from lims.webhooks.outbox import listeners, publish
+
+
+@receiver(events.jobs_opened)
+def announce_new_jobs(jobs: list[Job], **_: Any) -> None:
+    for job in jobs if listeners(Event.JOB_STATE, jobs[0].client_id) else ():
+        announce_state(job, None)
 
 
 @receiver(events.job_state_changed)

@@ -34,7 +34,7 @@ def test_a_refused_order_keeps_all_that_was_typed(lab, as_user):
         ({"due_on": lab.today - timedelta(days=1)}, "before the instrument was received"),
         ({f"condition-{meter.pk}": "x" * 301}, "M-1: Ensure this value has at most 300"),
         ({f"condition-{meter.pk}": "\0"}, "M-1: Null characters"),
-        ({"instruments": [meter.pk] * 201}, "at most 200"),
+        ({"instruments": [meter.pk] * 1001}, "at most 1000"),
         ({"instruments": [meter.pk, "9" * 30]}, "Enter a list of values"),
         ({"client": lab.client("Other").pk}, "M-1 belongs to another client"),
     ]:

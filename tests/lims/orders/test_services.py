@@ -83,8 +83,8 @@ def test_wrong_terms_are_refused_by_field(lab, clerk):
     assert not Order.objects.exists()
 
 
-def test_an_order_holds_from_one_to_200_instruments(lab, clerk):
-    for count, reason in ((0, "at least one"), (201, "at most 200")):
+def test_an_order_holds_from_one_to_1000_instruments(lab, clerk):
+    for count, reason in ((0, "at least one"), (1001, "at most 1000")):
         instruments = [Instrument(pk=pk) for pk in range(1, count + 1)]
         with pytest.raises(Invalid, match=reason):
             services.receive_order(clerk, lab.client(), instruments, {})
