@@ -12,9 +12,11 @@ from weasyprint.text.ffi import harfbuzz_subset
 from weasyprint.text.fonts import FontConfiguration
 
 from benchmarks.measuring import Measurement, best_of_each, peak_memory_mb
-from certificates.fonts import BUNDLED, LATIN, subset
+from certificates.fonts import BUNDLED, ITALIC, LATIN, subset
+from certificates.notation import as_html
 from certificates.pdf import certificate_manuscript, render_certificate
 from certificates.seal import SealKey, generate_self_signed, seal
+from certificates.strips import Strip
 from certificates.typesetting import font_rules, stylesheet_text
 from tests.certificates.documents import ASSETS, issued, pages_of
 
@@ -78,11 +80,14 @@ def _plain_weasyprint(folder: Path) -> Callable[[], bytes]:
     for index, (url, content) in enumerate(manuscript.images.items()):
         (folder / str(index)).write_bytes(content)
         html = html.replace(f'"{url}"', f'"{(folder / str(index)).as_uri()}"')
+    for url, strip in manuscript.strips.items():
+        html = html.replace(f'<img src="{url}">', _as_table(strip))
     # A variable font would cost the peer extra time that is no merit of ours.
-    variable = uharfbuzz.Face(Path(BUNDLED[LATIN]).read_bytes())
-    static = folder / "latin.ttf"
-    static.write_bytes(subset(variable, variable.unicodes))
-    urls = {family: Path(path).as_uri() for family, path in (BUNDLED | {LATIN: static}).items()}
+    urls = {family: Path(path).as_uri() for family, path in BUNDLED.items()}
+    for family in (LATIN, ITALIC):
+        variable = uharfbuzz.Face(Path(BUNDLED[family]).read_bytes())
+        (folder / family).write_bytes(subset(variable, variable.unicodes))
+        urls[family] = (folder / family).as_uri()
     css = stylesheet_text("document.css") + font_rules(urls, ASSETS)
 
     def write() -> bytes:
@@ -91,3 +96,12 @@ def _plain_weasyprint(folder: Path) -> Callable[[], bytes]:
         return weasyprint.HTML(string=html).write_pdf(stylesheets=[stylesheet], font_config=fonts)
 
     return write
+
+
+def _as_table(strip: Strip) -> str:
+    """The rows that flowlims draws itself, as the plainest HTML."""
+    rows = (
+        "".join(f"<td>{'<br>'.join(as_html(line.runs) for line in box.lines)}</td>" for box in row)
+        for row in strip.rows
+    )
+    return "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>"

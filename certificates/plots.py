@@ -25,7 +25,7 @@ _QUANTITY_FONT = f"{ITALIC},Times New Roman,serif"
 _LARGEST = 1e100
 # Told apart by colour-blind readers and, with the markers, in a black and white copy.
 _COLOURS = ("#1f4e8c", "#c2570c", "#1b7f5c", "#7b3f98", "#5c6670")
-_LIMIT_COLOUR = "#b3261e"
+_OWN_COLOURS = {"limit": "#b3261e", "faint": "#b4bcc6"}
 _MARKERS = (
     "m-3.2 0a3.2 3.2 0 1 0 6.4 0a3.2 3.2 0 1 0 -6.4 0z",
     "m-3 -3h6v6h-6z",
@@ -114,15 +114,14 @@ def _traces(all_series: Sequence[Series], language: str | None) -> Iterator[_Tra
             for x, y, bar in zip(series.x, series.y, bars, strict=False)
             if abs(x) < _LARGEST and abs(y) < _LARGEST
         ]
-        is_limit = series.style == "limit"
         yield _Trace(
             label=_joined(series.label, language) if series.label else (),
             style=series.style,
-            colour=_LIMIT_COLOUR if is_limit else _COLOURS[count % len(_COLOURS)],
+            colour=_OWN_COLOURS.get(series.style) or _COLOURS[count % len(_COLOURS)],
             marker=_MARKERS[count % len(_MARKERS)],
             points=points,
         )
-        count += not is_limit
+        count += series.style not in _OWN_COLOURS
 
 
 def _frame(plot: Plot, points: Sequence[_Point], label_lines: int) -> _Frame:
@@ -168,7 +167,7 @@ def _x_numbers(frame: _Frame, baseline: float) -> Iterator[Markup]:
 
 def _draw(trace: _Trace, frame: _Frame) -> Iterator[Markup]:
     points = trace.points
-    if trace.style == "points-and-line":
+    if trace.style in ("points-and-line", "faint"):
         points = sorted(points, key=lambda point: point.x)
     places = [f"{frame.x(point.x)} {frame.y(point.y)}" for point in points]
     if trace.style != "points" and len(places) > 1:
@@ -202,7 +201,7 @@ def _legend(traces: Sequence[_Trace], left: float, above: float) -> tuple[list[M
 
 def _line(trace: _Trace, path: str) -> Markup:
     dashes = {"stroke_dasharray": "6 4"} if trace.style == "limit" else {}
-    return _stroke(path, trace.colour, 1.3, **dashes)
+    return _stroke(path, trace.colour, 0.8 if trace.style == "faint" else 1.3, **dashes)
 
 
 def _markers(trace: _Trace, places: Sequence[str]) -> Markup:

@@ -15,7 +15,7 @@ _ALONE = r"(?<![A-Za-zα-ω_°'’])"
 # Letters that also name a unit, an appendix or a class are quantities only where nothing says so.
 _USUAL = (
     rf"{_ALONE}(?:(?:Re|[A-Za-zα-ω])(?=_[A-Za-z0-9]{{1,4}}(?![A-Za-z0-9_]))"
-    r"|K(?=-factor)|[cp](?=\d(?![\w.]))|(?:Re|[αβγδεζηθκλνξρστφχψω]"
+    r"|K(?=-factor)|U(?=rel\b)|[cp](?=\d(?![\w.]))|(?:Re|[αβγδεζηθκλνξρστφχψω]"
     r"|(?<!ype )(?<!dix )(?<!nex )(?<!ass )(?<!附录 )[CDEUZcknpquwx](?!-| ?[型级类])"
     r"|(?<![\d,] )(?<![，(（])t(?!/[hd])|(?<![³tgL]/)d)(?![A-Za-z0-9_]|\.\d))"
 )
@@ -87,14 +87,14 @@ def _pattern(symbols: tuple[str, ...] | None) -> re.Pattern[str]:
     names = "|".join(map(re.escape, sorted(stems, key=lambda stem: (-len(stem), stem))))
     declared = rf"{_ALONE}(?<!\d )(?:{names})(?![A-Za-z])|" if names else ""
     quantity = "(?!)" if symbols is None else declared + _USUAL
-    index = rf"(?:{_INDEX}|(?P<digit>(?<=[cp])\d))?"
+    index = rf"(?:{_INDEX}|(?P<unmarked>(?<=[cp])\d|(?<=U)rel))?"
     return re.compile(rf"(?P<quantity>{quantity}){index}{_REST}")
 
 
 def _runs_of(found: re.Match[str]) -> Iterator[Run]:
     if found["quantity"]:
         yield Run(found["quantity"], italic=True)
-        index = found["index"] or found["digit"] or ""
+        index = found["index"] or found["unmarked"] or ""
         # A subscript is italic only where it is itself a quantity.
         yield Run(index, index in ("D", "d", "p", "T", "Re"), -1)
     elif power := found["power"]:

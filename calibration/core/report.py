@@ -64,10 +64,10 @@ class Table(Frozen):
 
 
 class Series(Frozen):
-    """`bars` are the half-lengths of uncertainty bars. A limit is a dashed line."""
+    """`bars` are the half-lengths of uncertainty bars. A limit is dashed; faint is a thin line."""
 
     label: Text | None = None
-    style: Literal["points", "line", "points-and-line", "limit"] = "points"
+    style: Literal["points", "line", "points-and-line", "limit", "faint"] = "points"
     x: list[float]
     y: list[float]
     bars: list[float] | None = None
