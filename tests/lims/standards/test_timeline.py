@@ -172,7 +172,7 @@ def test_the_rows_that_amendments_left_in_release_1_0_0_count_for_nothing(lab, r
 def test_an_undated_return_of_the_first_release_lifts_no_failure_entered_after_it(rig):
     for status, offset, cause in (
         ("suspended", -30, StatusChange.Cause.DECISION),
-        ("in_service", -5, StatusChange.Cause.DECISION),
+        ("in-service", -5, StatusChange.Cause.DECISION),
         ("suspended", -10, StatusChange.Cause.CHECK),
     ):
         StatusChange.objects.create(
