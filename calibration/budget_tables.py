@@ -98,15 +98,17 @@ def full_labels(stated: Sequence[Statement]) -> list[Text]:
 
 
 def _budgets(title: Text, stated: Sequence[Statement]) -> Table:
-    sources: dict[Hashable, list[Cell]] = {}
+    sources: dict[str, dict[Hashable, list[Cell]]] = {}
     for at, statement in enumerate(stated):
         seen: Counter[Hashable] = Counter()
         for line in statement.budget.lines:
             key = (line.input, line.source, line.unit, _evaluation(line))
             seen[key] += 1
-            if (key, seen[key]) not in sources:
-                sources[key, seen[key]] = [*_described(line, statement), *[DASH] * len(stated)]
-            sources[key, seen[key]][2 + at] = "\n".join(_figures(line, statement))
+            of_input = sources.setdefault(line.input, {})
+            if (key, seen[key]) not in of_input:
+                of_input[key, seen[key]] = [*_described(line, statement), *[DASH] * len(stated)]
+            of_input[key, seen[key]][2 + at] = "\n".join(_figures(line, statement))
+    rows = [row for of_input in sources.values() for row in of_input.values()]
     totals: list[Cell] = [
         Text("Combined and expanded uncertainty", "合成标准不确定度及扩展不确定度"),
         _key(("u_c", "ν_eff", "U", "k"), (stated[0].unit, "", stated[0].unit, "")),
@@ -123,7 +125,7 @@ def _budgets(title: Text, stated: Sequence[Statement]) -> Table:
     return Table(
         title=title,
         columns=columns,
-        rows=[Row(cells=cells) for cells in (*sources.values(), totals)],
+        rows=[Row(cells=cells) for cells in (*rows, totals)],
         note=_models(stated),
     )
 

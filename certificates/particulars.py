@@ -99,7 +99,7 @@ def standards_table(content: Content) -> Table:
     columns = [
         column("Name", "名称", numeric=False),
         column("Model, serial No.", "型号及编号", numeric=False),
-        column("Range", "测量范围", numeric=False),
+        column("Range", "测量范围"),
         column("Uncertainty or accuracy", "不确定度/准确度等级", numeric=False),
         column("Certificate No. and issuer", "证书编号及溯源机构", numeric=False),
         column("Valid until", "有效期至"),

@@ -62,7 +62,7 @@ def meter_readings(meter: MasterMeter) -> list[Block]:
         ]
     columns = [
         field_column(Point, "flow_m3h"),
-        quantity,
+        quantity.model_copy(update={"numeric": True}),
         column("Reason for excluding", "剔除原因", numeric=False),
     ]
     return [
