@@ -42,12 +42,17 @@ class Calculation:
         return [Finding(**each) for each in self.result["findings"]]
 
 
-def calculate(data: Any, options: Options | None = None) -> Calculation:
-    """Raises RecordError, with findings that name each field and cause, if no result exists."""
+def calculate(
+    data: Any, options: Options | None = None, method: Procedure[Any] | str | None = None
+) -> Calculation:
+    """Raises RecordError, with findings that name each field and cause, if no result exists.
+
+    `method`, or the text of its file, serves in place of what the registry has for the record.
+    """
     if not isinstance(data, Mapping):
         text = Text("A record must be a JSON object.", "记录应为 JSON 对象。")
         raise RecordError.at("invalid", "", text)
-    procedure = get_procedure(data.get("procedure"), data.get("edition"))
+    procedure = get_procedure(data.get("procedure"), data.get("edition"), method)
     options = options or Options()
     final = _calculate_once(procedure, data, options)
     if not any(leaves(data.get(BEFORE))):

@@ -31,7 +31,7 @@ def recalculate(content: Content) -> list[Change]:
     What a release only adds, rewords or rearranges is no difference, and neither is a finding.
     """
     try:
-        calculation = calculate(content.record, content.options)
+        calculation = calculate(content.record, content.options, content.method)
     except RecordError as error:
         causes = join([each.text for each in error.findings], " ", "")
         return [Change(what=Text("Result", "结果"), old=Text("as signed", "已签署"), new=causes)]
@@ -56,7 +56,11 @@ def _stated(result: Result) -> Iterator[tuple[Hashable, tuple[Text, Cell]]]:
     for path, label, each in labelled_statements(result):
         expanded = each.printed.expanded_uncertainty_percent
         yield (path, "value"), (label, each.printed.value)
-        yield (path, "U"), (_within(label, Text("U, %", "U，%")), expanded)
+        yield (
+            (path, "U"),
+            (_within(label, Text("U, {unit}", "U，{unit}").format(unit=each.unit)), expanded),
+        )
+        yield (path, "k"), (_within(label, Text("k", "k")), each.k)
         if each.conformity:
             decision = DECISIONS[each.conformity.decision]
             yield (path, "decision"), (_within(label, Text("Decision", "判定")), decision)

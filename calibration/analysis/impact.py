@@ -163,10 +163,12 @@ class Impact(Frozen):
         return next((each for each in Effect if each in found or others.get(each)), Effect.NONE)
 
 
-def reassess(record: Draft, options: Options, issued: Result, uses: Sequence[Use]) -> Impact:
+def reassess(
+    record: Draft, options: Options, issued: Result, uses: Sequence[Use], method: str = ""
+) -> Impact:
     """Recalculate `record`, which gave `issued`, with its standards as they were found to be."""
     try:
-        impact, own_gaps = _recalculate(record, options, issued, uses)
+        impact, own_gaps = _recalculate(record, options, issued, uses, method)
     except RecordError as error:
         why = join([each.text for each in error.findings[:3]], " ", "")
         impact, own_gaps = (
@@ -180,10 +182,10 @@ def reassess(record: Draft, options: Options, issued: Result, uses: Sequence[Use
 
 
 def _recalculate(
-    record: Draft, options: Options, issued: Result, uses: Sequence[Use]
+    record: Draft, options: Options, issued: Result, uses: Sequence[Use], method: str
 ) -> tuple[Impact, list[Text]]:
     """Also the gaps that stay with this result, since the error behind them is passed on whole."""
-    original = calculate(record, options)
+    original = calculate(record, options, method)
     root, corrected = original.procedure.outline, deepcopy(record)
     gaps = [] if _printed(original.result) == _printed(issued) else [_OTHER_ENGINE]
     own_gaps: list[Text] = []
@@ -201,7 +203,7 @@ def _recalculate(
     # Equal columns of old and new would read as "unchanged".
     if corrected == record and gaps:
         return impact, own_gaps
-    new = calculate(corrected, options)
+    new = calculate(corrected, options, method)
     known = {(each.code, each.path) for each in original.findings}
     deviations = [each for each in new.findings if each.severity == "deviation"]
     fresh = dict.fromkeys(each.text for each in deviations if (each.code, each.path) not in known)
@@ -314,7 +316,9 @@ def _replace_accuracy(
     alone = deepcopy(record)
     for each in (corrected, alone):
         set_at(each, use.path, {**new, **({"range": old["range"]} if "range" in old else {})})
-    if _budgets(calculate(alone, options).result) == _budgets(original.result):
+    if _budgets(calculate(alone, options, original.procedure.method).result) == _budgets(
+        original.result
+    ):
         yield _NOT_IN_BUDGET.format(where=root.locate(use.path))
 
 

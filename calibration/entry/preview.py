@@ -52,7 +52,7 @@ def preview(procedure: Procedure[Any], draft: Draft, options: Options) -> Previe
     for _ in range(_MOST_ATTEMPTS):
         compacted = compact(root, draft, omitted)
         try:
-            calculation = calculate(compacted.data, options)
+            calculation = calculate(compacted.data, options, procedure.method)
         except RecordError as error:
             faults = list(map(compacted.relocate, error.findings))
             parts = {each: _dispensable_part(root, each, compacted) for each in faults}

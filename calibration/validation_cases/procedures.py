@@ -30,6 +30,8 @@ RECORD_NAMES = (
     "dp-saturated-steam-nozzle",
     "dp-natural-gas-worn-orifice",
     "dp-water-venturi",
+    "bench-weighing",
+    "water-meter-retest",
 )
 _SEPARATE = Text(
     "A separate implementation, on fluids, seuif97, pyaga8 and GTC",

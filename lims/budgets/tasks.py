@@ -117,7 +117,7 @@ def check_budgets(run_id: int) -> None:
 def calculated_again(content: Content) -> Calculation | None:
     """The live models behind `content`, unless an upgrade has changed its uncertainties."""
     try:
-        calculation = calculate(content.record, content.options)
+        calculation = calculate(content.record, content.options, content.method)
     except RecordError:
         return None
     was, now = (

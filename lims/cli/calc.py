@@ -56,6 +56,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("record", metavar="RECORD.json", help="the record, or - for standard input")
+    add("--method", metavar="FILE", help="calculate by the method in this file")
     add("--readings", metavar="FILE", help="take the points from a CSV, TSV, XLSX or XLS file")
     add("--sheet", metavar="NAME", help="read only this sheet of the readings")
     add("--table", metavar="PATH", help="the list that the readings fill, such as dp.readings")
@@ -85,11 +86,12 @@ def _parser() -> argparse.ArgumentParser:
 
 def _run(options: argparse.Namespace) -> None:
     _check_options(options)
+    options.method_text = _read_method(options.method) if options.method is not None else None
     record = read_record(_read(options.record, LARGEST_RECORD_BYTES))
     if options.readings is not None and isinstance(record, Mapping):
         record, calculation = _calculate_with_readings(dict(record), options)
     else:
-        calculation = calculate(record)
+        calculation = calculate(record, method=options.method_text)
     result = calculation.result
     if options.monte_carlo is not None:
         result = _simulate(calculation, options.monte_carlo, options.seed or 0)
@@ -109,7 +111,7 @@ def _check_options(options: argparse.Namespace) -> None:
     if options.record == options.readings == _STANDARD_INPUT:
         text = Text("Standard input already holds the record.", "标准输入已用于读取记录。")
         raise Refusal("--readings", text)
-    inputs = filter(None, (options.record, options.readings, *options.font))
+    inputs = filter(None, (options.record, options.method, options.readings, *options.font))
     taken = {os.path.realpath(name) for name in inputs}
     for output in filter(None, (options.pdf, options.original_record, options.dcc)):
         if os.path.realpath(output) in taken:
@@ -118,13 +120,24 @@ def _check_options(options: argparse.Namespace) -> None:
         taken.add(os.path.realpath(output))
 
 
+def _read_method(name: str) -> str:
+    from calibration import methods
+
+    try:
+        text = methods.decode_method(_read(name, methods.LARGEST_METHOD_BYTES))
+        methods.procedure_of(text)
+    except methods.MethodError as error:
+        raise RecordError([replace(each, path=name) for each in error.findings]) from None
+    return text
+
+
 def _calculate_with_readings(
     record: dict[str, Any], options: argparse.Namespace
 ) -> tuple[dict[str, Any], Calculation]:
     from calibration import tables
     from calibration.tables.serials import find_serial, serial_key
 
-    procedure = get_procedure(record.get("procedure"), record.get("edition"))
+    procedure = get_procedure(record.get("procedure"), record.get("edition"), options.method_text)
     content = _read(options.readings, tables.LARGEST_FILE_BYTES)
     try:
         sheets = tables.read_sheets(content, options.sheet)
@@ -145,7 +158,7 @@ def _calculate_with_readings(
         imported.values["identity.serial"] = options.serial or imported.serial
     record = imported.apply_to(record)
     try:
-        return record, calculate(record)
+        return record, calculate(record, method=options.method_text)
     except RecordError as error:
         raise RecordError([imported.locate(each) for each in error.findings]) from None
 

@@ -76,7 +76,7 @@ def _new_case(review: Review, reached: Reached) -> Case:
 def _impact_on(review: Review, case: Case, faults: dict[int, Fault | None]) -> Impact:
     content = case.certificate.snapshot.content
     uses = list(_faulty_uses(review, case, faults))
-    return reassess(content.record, content.options, content.result, uses)
+    return reassess(content.record, content.options, content.result, uses, content.method)
 
 
 def _faulty_uses(review: Review, case: Case, faults: dict[int, Fault | None]) -> Iterator[Use]:

@@ -14,7 +14,7 @@ from calibration.core.numbers import digits_of, read_number
 from calibration.core.paths import leaves
 from calibration.core.statements import statements
 from calibration.entry.drafts import unit_of
-from calibration.registry import current_procedures, get_procedure
+from calibration.registry import KEYS, STARTERS, get_procedure
 from tests.calibration.agreement import RECORDS, load_record
 from tests.calibration.editing import edited
 
@@ -23,7 +23,7 @@ SEED = 17025
 
 def good_records():
     names = sorted(path.name.partition(".")[0] for path in RECORDS.glob("*.expected.json"))
-    examples = {f"{key} example": each.example() for key, each in current_procedures().items()}
+    examples = {f"{key} example": get_procedure(key).example() for key in (*KEYS, *STARTERS)}
     return {name: load_record(name) for name in names} | examples
 
 
@@ -66,10 +66,12 @@ def moved(old, new):
         for (_, one), (_, other) in zip(statements(before), statements(after), strict=True):
             value, expanded = one.measurand.value, one.expanded_uncertainty_percent
             tolerance = 2e-5 * abs(value) if one.measurand.relative else 0.001
+            near = expanded / 100 if one.measurand.in_own_unit else 0.001
+            tolerance = near if one.measurand.in_own_unit else tolerance
             errors = [each.measurand.error_percent or 0 for each in (one, other)]
             if (
                 abs(other.measurand.value - value) > tolerance
-                or abs(errors[0] - errors[1]) > 0.001
+                or abs(errors[0] - errors[1]) > near
                 or abs(other.expanded_uncertainty_percent - expanded) > 0.005 * expanded
             ):
                 return True

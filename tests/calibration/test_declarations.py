@@ -13,9 +13,9 @@ from calibration.core.report import Block, Plot, Table
 from calibration.core.statements import Verdict, statements
 from calibration.entry.drafts import compact, kept_fields, new_draft, to_draft
 from calibration.layout import certificate_blocks, original_record_blocks
-from calibration.registry import KEYS, get_procedure
+from calibration.registry import KEYS, STARTERS, get_procedure
 
-pytestmark = pytest.mark.parametrize("key", KEYS)
+pytestmark = pytest.mark.parametrize("key", [*KEYS, *STARTERS])
 
 
 @cache

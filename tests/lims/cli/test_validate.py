@@ -61,7 +61,7 @@ def test_every_case_passes_with_no_data_directory_even_on_an_ascii_terminal(tmp_
 
 
 def test_every_procedure_and_every_shipped_record_has_a_case():
-    assert {load_record(name)["procedure"] for name in procedures.RECORD_NAMES} == set(KEYS)
+    assert {load_record(name)["procedure"] for name in procedures.RECORD_NAMES} >= set(KEYS)
     assert {path.name.partition(".")[0] for path in RECORDS.iterdir()} == set(
         procedures.RECORD_NAMES
     )
