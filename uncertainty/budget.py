@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from uncertainty.inputs import Component, Input
 
 Array = NDArray[np.float64]
+# What a formula takes and gives: one number, or an array of them.
+Numeric = float | Array
 # A model takes one array for each input, by keyword, and works element by element.
-Model = Callable[..., Any]
+Model = Callable[..., Numeric]
 Correlations = Mapping[tuple[str, str], float]
 
 

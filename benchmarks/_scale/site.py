@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import psycopg
 
 from benchmarks.measuring import peak_memory_mb
-from tests.processes.compose import ROOT, command_of
+from tests.processes.compose import ROOT
 from tests.processes.installation import Installation
 
 SERVER_URL = os.environ.get("FLOWLIMS_TEST_DATABASE_URL", "postgres://postgres@127.0.0.1/postgres")
@@ -35,12 +35,9 @@ class Site(Installation):
         )
 
     def serve_with_gunicorn(self) -> None:
-        with socket.create_server(("127.0.0.1", 0)) as listener:
-            self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
-            # gunicorn sets this too, but a connection made while it starts would lose 40 ms a page.
-            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            descriptor = listener.fileno()
-            self.start(*command_of("web"), f"--bind=fd://{descriptor}", pass_fds=[descriptor])
+        listener = socket.create_server(("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        self.start_gunicorn(listener)
 
 
 @contextmanager

@@ -39,9 +39,9 @@ _SEPARATE = Text(
 )
 
 
-def record_checks(name: str) -> Iterator[Check]:
+def record_checks(name: str, result: Result | None = None) -> Iterator[Check]:
     """Uncertainties agree to 0.5 % of themselves, errors to 0.001 points, all else to 2·10⁻⁵."""
-    result = _result(name)
+    result = result or _result(name)
     for path, expected in leaves(json.loads(_read(f"{name}.expected.json"))):
         obtained = value_at(result, path)
         if "uncertainty" in path:

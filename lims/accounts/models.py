@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.access import SIGNING_ROLES, STAFF_ROLES, Role
+from lims.core.figures import validity_errors
 from lims.core.models import Searchable, StoredFile
 from lims.core.procedures import procedure_choices
 
@@ -96,5 +97,5 @@ class Authorisation(models.Model):
         return f"{self.procedure}, {self.role}, {self.valid_from} – {self.valid_until}"
 
     def clean(self) -> None:
-        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
-            raise ValidationError({"valid_until": _("This is before the first day.")})
+        if errors := validity_errors(self.valid_from, self.valid_until):
+            raise ValidationError(errors)

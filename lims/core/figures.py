@@ -1,5 +1,6 @@
 """Figures that a model stores as text, so that their digits are kept."""
 
+from datetime import date
 from typing import Any
 
 from django.db.models import Model
@@ -34,3 +35,12 @@ def accuracy_errors(accuracy: Any) -> Errors:
     except RecordError as error:
         return {"accuracy": " ".join(local(each.text) for each in error.findings)}
     return {}
+
+
+def validity_errors(first: date | None, last: date | None) -> Errors:
+    is_reversed = first and last and last < first
+    return {"valid_until": _("This is before the first day.")} if is_reversed else {}
+
+
+def range_in_words(low: str, high: str, unit: str) -> str:
+    return f"({low} ~ {high}) {unit}"

@@ -10,7 +10,7 @@ from django.utils.translation import pgettext_lazy
 
 from calibration.core.options import Capability
 from calibration.core.units import alternatives, canonical
-from lims.core.figures import keep_digits
+from lims.core.figures import keep_digits, range_in_words, validity_errors
 from lims.core.procedures import procedure_choices
 
 # No unit of one family converts to a unit of another.
@@ -81,14 +81,13 @@ class ScopeLine(models.Model):
         self.unit = canonical(self.unit) or self.unit
         if self.unit and not any(self.unit in units for _family, units in FLOW_UNITS):
             errors["unit"] = _("This is not a unit of flow.")
-        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
-            errors["valid_until"] = _("This is before the first day.")
+        errors |= validity_errors(self.valid_from, self.valid_until)
         if errors:
             raise ValidationError(errors)
 
     @property
     def range_text(self) -> str:
-        return f"({self.range_low} ~ {self.range_high}) {self.unit}"
+        return range_in_words(self.range_low, self.range_high, self.unit)
 
     @property
     def capability(self) -> Capability:

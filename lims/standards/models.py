@@ -14,7 +14,7 @@ from calibration.core.text import Text
 from calibration.core.units import canonical
 from calibration.core.validation import parse
 from lims.accounts.models import User
-from lims.core.figures import accuracy_errors, keep_digits
+from lims.core.figures import accuracy_errors, keep_digits, range_in_words, validity_errors
 from lims.core.language import bilingual, local
 from lims.core.models import AppendOnly, Registered, StoredFile
 from lims.instruments.models import Instrument
@@ -156,8 +156,7 @@ class Traceability(models.Model):
         ends, errors = keep_digits(self, "range_low", "range_high")
         if len(ends) == 2 and ends["range_low"] > ends["range_high"]:
             errors["range_high"] = _("This must be above the start of the range.")
-        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
-            errors["valid_until"] = _("This is before the first day.")
+        errors |= validity_errors(self.valid_from, self.valid_until)
         errors |= accuracy_errors(self.accuracy)
         if "accuracy" not in errors and self.has_zero_accuracy:
             errors["accuracy"] = ZERO_ACCURACY
@@ -171,7 +170,7 @@ class Traceability(models.Model):
 
     @property
     def range_text(self) -> str:
-        return f"({self.range_low} ~ {self.range_high}) {self.unit}"
+        return range_in_words(self.range_low, self.range_high, self.unit)
 
     @property
     def accuracy_text(self) -> Text:

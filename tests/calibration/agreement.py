@@ -1,13 +1,10 @@
 """Compare a result with an expected file, which a separate implementation produced."""
 
-import json
 from pathlib import Path
 
-import pytest
-
 import calibration
-from calibration.core.paths import leaves, value_at
 from calibration.core.record_json import read_record
+from calibration.validation_cases.procedures import record_checks
 
 RECORDS = Path(calibration.__file__).parent / "validation_cases" / "records"
 FAULTS = Path(__file__).parents[1] / "data" / "faults" / "records"
@@ -22,16 +19,7 @@ def load_fault(name):
 
 
 def assert_agrees(name, result=None):
-    result = result or calibration.calculate(load_record(name)).result
-    expected = json.loads((RECORDS / f"{name}.expected.json").read_text())
-    for path, value in leaves(expected):
-        if "uncertainty" in path:
-            tolerance = {"rel": 0.005}
-        elif "error" in path and "percent" in path:
-            tolerance = {"abs": 0.001}
-        else:
-            tolerance = {"rel": 2e-5}
-        assert value_at(result, path) == pytest.approx(value, **tolerance), path
+    assert [each for each in record_checks(name, result) if not each.passed] == []
 
 
 def findings(record, severity=None):

@@ -15,6 +15,7 @@ import pytest
 from django.conf import settings
 from django.db import connection
 
+from tests.processes.compose import command_of
 from tests.processes.waiting import PATIENCE_SECONDS, wait_for
 
 SERVER_URL = os.environ.get("FLOWLIMS_TEST_DATABASE_URL", "")
@@ -107,6 +108,15 @@ class Installation:
         name = f"{len(self.processes)}-{command[0]}"
         self.processes.append(Process(command, self.directory, name, self.environment, **options))
         return self.processes[-1]
+
+    def start_gunicorn(self, listener):
+        """By the command of docker-compose.yml, on a socket that it takes over."""
+        with listener:
+            # gunicorn sets this too, but a connection made while it starts would lose 40 ms a page.
+            listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            descriptor = listener.fileno()
+            bind = f"--bind=fd://{descriptor}"
+            return self.start(*command_of("web"), bind, pass_fds=[descriptor])
 
     def run(self, *command, **variables):
         return subprocess.run(

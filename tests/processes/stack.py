@@ -35,11 +35,7 @@ class Stack(Installation):
         self.start_redis()
         migration = self.run(*command_of("migrate"))
         assert (migration.returncode, migration.stderr) == (0, "")
-        with self.listener:
-            descriptor = self.listener.fileno()
-            self.web = self.start(
-                *command_of("web"), f"--bind=fd://{descriptor}", pass_fds=[descriptor]
-            )
+        self.web = self.start_gunicorn(self.listener)
         self.beat = self.start(*command_of("beat"))
         self.start_workers("one", "two")
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
-from typing import Any
 
 from calibration.core.text import Text
 from calibration.physics.dp_flow import formulas
+from uncertainty import Numeric
 
 Span = tuple[float, float]
 
@@ -31,11 +31,11 @@ class DeviceType:
 
     name: Text
     family: Family
-    coefficient: Callable[[Any, Any], formulas.Curve]
-    expansibility: Callable[[Any, Any, Any], Any]
+    coefficient: Callable[[Numeric, Numeric], formulas.Curve]
+    expansibility: Callable[[Numeric, Numeric, Numeric], Numeric]
     pipe_limits_mm: Span
     beta_limits: Span
-    reynolds_limits: Callable[[Any, Any], tuple[Any, float]]
+    reynolds_limits: Callable[[Numeric, Numeric], tuple[Numeric, float]]
     u_coefficient: Callable[[float, float, float], float]
     u_expansibility: Callable[[float], float]
     smallest_bore_mm: float = 0.0
@@ -59,7 +59,7 @@ def _u_venturi_expansibility(beta: float) -> float:
     return 0.5 * (4 + 100 * beta**8)
 
 
-def _flange_reynolds(beta: Any, pipe: Any) -> tuple[Any, float]:
+def _flange_reynolds(beta: Numeric, pipe: Numeric) -> tuple[Numeric, float]:
     lowest = 170 * beta**2 * pipe
     return lowest + (lowest < 5000) * (5000 - lowest), math.inf
 

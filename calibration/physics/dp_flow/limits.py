@@ -7,6 +7,7 @@ import numpy as np
 
 from calibration.core.text import Text
 from calibration.physics.dp_flow.solver import Flow, PrimaryDevice
+from uncertainty import Numeric
 
 _PIPE, _BORE = (
     Text("Pipe diameter D (mm)", "管道内径 D（mm）"),
@@ -51,6 +52,7 @@ def size_breaches(device: PrimaryDevice) -> list[Breach]:
 
 def flow_breaches(device: PrimaryDevice, flow: Flow) -> list[Breach]:
     """A calibrated coefficient holds over the Reynolds numbers of its calibration."""
+    low: Numeric
     if device.certified:
         low, high = device.certified.reynolds_range or (0.0, math.inf)
     else:
@@ -61,7 +63,7 @@ def flow_breaches(device: PrimaryDevice, flow: Flow) -> list[Breach]:
     return breaches
 
 
-def _outside(quantity: Text, value: Any, low: Any, high: float) -> list[Breach]:
+def _outside(quantity: Text, value: Numeric, low: Numeric, high: float) -> list[Breach]:
     breaches = []
     # The margin keeps binary noise on a value that is exactly the limit from counting.
     for limit, where in ((low, value < low * (1 - 1e-12)), (high, value > high * (1 + 1e-12))):

@@ -1,11 +1,12 @@
 """Thermal growth of the device and the pipe from 20 °C."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.core.text import Text
+from uncertainty import Numeric
 
 
 @dataclass(frozen=True)
@@ -19,10 +20,10 @@ class Expansion:
     def constant(cls, per_c: float) -> "Expansion":
         return cls((per_c,))
 
-    def at(self, temperature_c: Any) -> Any:
+    def at(self, temperature_c: Numeric) -> Numeric:
         return np.interp(temperature_c, self.up_to_c, self.per_c) if self.up_to_c else self.per_c[0]
 
-    def grow(self, length: Any, temperature_c: Any) -> Any:
+    def grow(self, length: Numeric, temperature_c: Numeric) -> Numeric:
         return length * (1 + self.at(temperature_c) * (temperature_c - 20))
 
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+
+from uncertainty import Numeric
 
 
 @dataclass(frozen=True)
@@ -21,8 +22,9 @@ class CoefficientCurve:
     scatter: float = 0.0
     degrees_of_freedom: float = math.inf
 
-    def __call__(self, reynolds: Any) -> Any:
-        x, total = (1e6 / reynolds) ** self.exponent, 0.0
+    def __call__(self, reynolds: Numeric) -> Numeric:
+        x = (1e6 / reynolds) ** self.exponent
+        total: Numeric = 0.0
         for coefficient in reversed(self.coefficients):
             total = total * x + coefficient
         return total

@@ -62,8 +62,8 @@ def _measure(record: PitotRecord, sheet: Worksheet, path: str, point: Point) -> 
         density, viscosity = liquid = _liquid(sheet, run_path, run, record.medium or "water")
         flow = run.reference_flow_m3h
         liquids.append(liquid)
-        coefficients[run_path] = flow_coefficient(flow, diameter, run.dp_kpa, density)
-        reynolds.append(reynolds_number(flow, diameter, viscosity))
+        coefficients[run_path] = float(flow_coefficient(flow, diameter, run.dp_kpa, density))
+        reynolds.append(float(reynolds_number(flow, diameter, viscosity)))
         sheet.show(run_path, Text("α", "α"), fixed(coefficients[run_path], 4))
     values = list(coefficients.values())
     if is_plain_water(record.medium or "water"):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from calibration.physics.media import Gas, Liquid, NaturalGas, State
 from calibration.physics.media.state import ZERO_CELSIUS
 from calibration.procedures.dp_system.loops import Loop
 from calibration.procedures.dp_system.meter import Meter, Operating
-from uncertainty import Component, Input
+from uncertainty import Component, Input, Numeric
 from uncertainty.budget import Model
 
 _MASS_FLOW = "C·ε·(π/4)·d²·√(2Δp·ρ/(1 − β⁴))"
@@ -45,7 +44,7 @@ _COLUMN_B = 0.25
 class Density:
     """ρ₁ as a function of its own inputs."""
 
-    model: Callable[..., Any]
+    model: Callable[..., Numeric]
     inputs: list[Input]
 
 
@@ -111,14 +110,14 @@ class SystemBudget:
         by_volume = meter.setup.flow_unit == "m3/h"
 
         def model(
-            coefficient: Any,
-            pipe: Any,
-            bore: Any,
-            dp: Any,
-            expansibility: Any = 1.0,
-            reference_density: Any = None,
-            **of_density: Any,
-        ) -> Any:
+            coefficient: Numeric,
+            pipe: Numeric,
+            bore: Numeric,
+            dp: Numeric,
+            expansibility: Numeric = 1.0,
+            reference_density: Numeric = np.nan,
+            **of_density: Numeric,
+        ) -> Numeric:
             rho = density.model(**of_density)
             # A draw below zero is a transmitter that shows no flow.
             mass = formulas.mass_flow(
@@ -214,7 +213,9 @@ class SystemBudget:
         kelvin = state.temperature_c + ZERO_CELSIUS
         constant = state.density_kg_m3 * z * kelvin / (state.pressure_mpa * mass)
 
-        def density(pressure: Any, temperature: Any, molar_mass: Any, compression: Any) -> Any:
+        def density(
+            pressure: Numeric, temperature: Numeric, molar_mass: Numeric, compression: Numeric
+        ) -> Numeric:
             absolute = np.maximum(pressure, 1e-12)
             return constant * absolute * molar_mass / (compression * (temperature + ZERO_CELSIUS))
 
@@ -233,7 +234,7 @@ class SystemBudget:
         by_pressure = _slope(lambda step: near(p + step, t) - base.value, pressure)
         by_temperature = _slope(lambda step: near(p, t + step) - base.value, temperature)
 
-        def density(density: Any, pressure: Any = p, temperature: Any = t) -> Any:
+        def density(density: Numeric, pressure: Numeric = p, temperature: Numeric = t) -> Numeric:
             change = by_pressure * (pressure - p) + by_temperature * (temperature - t)
             return np.maximum(density + change, 1e-12)
 

@@ -1,6 +1,6 @@
 """The formulas of clause 7.1.2 and appendix C. Each takes floats or arrays."""
 
-from typing import Any
+from uncertainty import Numeric
 
 ICE_POINT_K = 273.15
 STANDARD_TEMPERATURE_K = 293.15
@@ -10,17 +10,17 @@ FIDUCIAL_SHARE = 0.2
 
 
 def reference_at_meter(
-    reference: Any,
-    reference_temperature: Any = STANDARD_TEMPERATURE_K,
-    reference_pressure: Any = STANDARD_PRESSURE_KPA,
-    meter_temperature: Any = STANDARD_TEMPERATURE_K,
-    meter_pressure: Any = STANDARD_PRESSURE_KPA,
-) -> Any:
+    reference: Numeric,
+    reference_temperature: Numeric = STANDARD_TEMPERATURE_K,
+    reference_pressure: Numeric = STANDARD_PRESSURE_KPA,
+    meter_temperature: Numeric = STANDARD_TEMPERATURE_K,
+    meter_pressure: Numeric = STANDARD_PRESSURE_KPA,
+) -> Numeric:
     """Equation C.2, for a volume or a flow, with temperatures in K and absolute pressures."""
     temperatures = meter_temperature / reference_temperature
     return reference * temperatures * reference_pressure / meter_pressure
 
 
-def error_of_reading(indication: Any, **reference: Any) -> Any:
+def error_of_reading(indication: Numeric, **reference: Numeric) -> Numeric:
     """Equation C.1, in percent."""
     return 100 * (indication / reference_at_meter(**reference) - 1)

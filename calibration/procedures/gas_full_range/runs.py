@@ -92,11 +92,11 @@ def compare(
         why = FOR_ACTUAL_BASIS[place]
         conditions[f"{place}_temperature"] = needed(f"{place}_temperature_c", why) + ICE_POINT_K
         conditions[f"{place}_pressure"] = needed(f"{place}_pressure_kpa", why)
-    denominator = actual = reference_at_meter(reference, **conditions)
+    denominator = actual = float(reference_at_meter(reference, **conditions))
     through_facility = reference
     temperature, pressure = run.reference_temperature_c, run.reference_pressure_kpa
     if record.reference_basis == "standard" and temperature is not None and pressure:
-        through_facility /= reference_at_meter(1.0, temperature + ICE_POINT_K, pressure)
+        through_facility /= float(reference_at_meter(1.0, temperature + ICE_POINT_K, pressure))
     per_hour = 1.0 if output == "flow" else run.duration_s and 3600 / run.duration_s
     if fiducial:
         if per_hour is None:

@@ -1,7 +1,6 @@
 """The standard-meter method, by totals or by flows (clause 7.2.2.1, appendices A.1 and A.2)."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from calibration.core.checks import counted_runs
 from calibration.core.report import fixed
@@ -23,7 +22,7 @@ from calibration.procedures.liquid_online.pipe import MeasuredPipe, bore, measur
 from calibration.procedures.liquid_online.points import Comparison, Reference, state_point
 from calibration.procedures.liquid_online.totals import passed
 from calibration.procedures.liquid_online.units import per_cubic_metre
-from uncertainty import Component, Input
+from uncertainty import Component, Input, Numeric
 from uncertainty.series import mean
 
 _SYNCHRONISATION = Text("Synchronisation of the readings", "读数不同步")
@@ -53,12 +52,12 @@ def calculate_instantaneous(record: InstantaneousRecord, sheet: Worksheet) -> Re
     return {**figures, **pipe.as_json(), "points": points}
 
 
-def _volume(velocity: Any, duration: Any, lag: Any, **pipe: Any) -> Any:
+def _volume(velocity: Numeric, duration: Numeric, lag: Numeric, **pipe: Numeric) -> Numeric:
     """Equation A.5, in m³. `lag` is the time between the two meters' readings."""
     return pipe_flow(velocity, bore(**pipe)) * (duration + lag) / 3600
 
 
-def _flow(velocity: Any, change: Any, **pipe: Any) -> Any:
+def _flow(velocity: Numeric, change: Numeric, **pipe: Numeric) -> Numeric:
     """Equation A.11, in m³/h. `change` is that of the flow between the readings, in percent."""
     return pipe_flow(velocity, bore(**pipe)) * (1 + change / 100)
 

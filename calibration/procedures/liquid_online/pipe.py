@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from calibration.core import checks
 from calibration.core.accuracy import Accuracy
@@ -14,7 +13,7 @@ from calibration.core.worksheet import Worksheet
 from calibration.procedures.liquid_online.checks import check_full_scale
 from calibration.procedures.liquid_online.clamp_on_record import ClampOnRecord
 from calibration.procedures.liquid_online.model import inner_diameter, pipe_flow
-from uncertainty import Input
+from uncertainty import Input, Numeric
 from uncertainty.series import mean
 
 _GAUGE_U_MM = 0.1
@@ -32,7 +31,7 @@ class MeasuredPipe:
     formula: str
 
     def velocity(self, flow_m3h: float) -> float:
-        return flow_m3h / pipe_flow(1.0, self.inner_mm)
+        return flow_m3h / float(pipe_flow(1.0, self.inner_mm))
 
     def as_json(self) -> Result:
         return {
@@ -42,7 +41,12 @@ class MeasuredPipe:
         }
 
 
-def bore(wall: Any, outer: Any = None, circumference: Any = None, lining: Any = 0.0) -> Any:
+def bore(
+    wall: Numeric,
+    outer: Numeric | None = None,
+    circumference: Numeric = math.nan,
+    lining: Numeric = 0.0,
+) -> Numeric:
     return inner_diameter(circumference / math.pi if outer is None else outer, wall, lining)
 
 
@@ -65,7 +69,7 @@ def measure_pipe(record: ClampOnRecord, sheet: Worksheet) -> MeasuredPipe:
     if pipe.lining_thickness_mm:
         inputs.append(_lining(sheet, pipe.lining_thickness_mm, equipment.lining))
         formula += " − 2δ_L"
-    inner = bore(**{each.name: each.value for each in inputs})
+    inner = float(bore(**{each.name: each.value for each in inputs}))
     if inner <= 0:
         text = Text(
             "Wall and lining leave no bore in an outer diameter of {outer:g} mm.",

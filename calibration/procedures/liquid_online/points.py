@@ -15,7 +15,7 @@ from calibration.procedures.liquid_online import units
 from calibration.procedures.liquid_online.checks import check_flows
 from calibration.procedures.liquid_online.model import error_percent
 from calibration.procedures.liquid_online.record import MASS_NEEDS, LiquidRecord, TotalisingMeter
-from uncertainty import Component, Input
+from uncertainty import Component, Input, Numeric
 from uncertainty.series import mean
 
 _READINGS_OF_A_TOTAL = (Text("Start reading", "初值读数"), Text("End reading", "终值读数"))
@@ -35,7 +35,7 @@ class Reference:
     """The model that gives the reference in m³ or m³/h, with its inputs."""
 
     formula: str
-    model: Callable[..., Any]
+    model: Callable[..., Numeric]
     inputs: Sequence[Input]
     density: Accuracy | None
 
@@ -55,7 +55,7 @@ def state_point(
     unit = meter.total_unit if isinstance(meter, TotalisingMeter) else meter.flow_unit
     indications = [each.indication for each in runs.values()]
     actuals = [each.reference * record.per_cubic_metre(unit) for each in runs.values()]
-    errors = list(map(error_percent, indications, actuals))
+    errors = [float(each) for each in map(error_percent, indications, actuals)]
     for run_path, error in zip(runs, errors, strict=True):
         sheet.show(run_path, Text("Error, %", "示值误差，%"), fixed(error, 3))
     repeatability.screen_errors(sheet, dict(zip(runs, errors, strict=True)), mpe)
@@ -104,7 +104,7 @@ def _in_unit(record: LiquidRecord, sheet: Worksheet, reference: Reference, unit:
     """The reference in the meter's unit. For a mass, the density joins its inputs."""
     size = units.per_cubic_metre(unit)
 
-    def converted(density: Any = 1.0, **inputs: Any) -> Any:
+    def converted(density: Numeric = 1.0, **inputs: Numeric) -> Numeric:
         return size * density * reference.model(**inputs)
 
     if not units.by_mass(unit):

@@ -1,7 +1,6 @@
 """The volumetric method (clause 7.2.2.2, table 2 and appendix A.3)."""
 
 from statistics import median
-from typing import Any
 
 from calibration.core import checks
 from calibration.core.checks import check_bounds, check_instrument, recorded
@@ -25,7 +24,7 @@ from calibration.procedures.liquid_online.tank_record import (
     VolumetricRecord,
 )
 from calibration.procedures.liquid_online.totals import passed
-from uncertainty import Input
+from uncertainty import Input, Numeric
 from uncertainty.series import mean
 
 _CLAUSE = "7.2.2.2.1"
@@ -52,7 +51,7 @@ def calculate(record: VolumetricRecord, sheet: Worksheet) -> Result:
     return {**figures, "points": points}
 
 
-def _cubic_metres(volume: Any, expansion: Any, temperature: Any) -> Any:
+def _cubic_metres(volume: Numeric, expansion: Numeric, temperature: Numeric) -> Numeric:
     return tank_volume(volume, expansion, temperature) / 1000
 
 
@@ -62,7 +61,7 @@ def _point(record: VolumetricRecord, sheet: Worksheet, path: str, point: TankPoi
     runs, volumes = {}, []
     for place, run in counted.items():
         volumes.append(_volume_at_20(record.tank, sheet, place, run))
-        actual = _cubic_metres(volumes[-1], record.tank.expansion_per_c, run.temperature_c)
+        actual = float(_cubic_metres(volumes[-1], record.tank.expansion_per_c, run.temperature_c))
         recorded(sheet, place, run, "duration_s", f"{_CLAUSE}.5")
         flow = run.duration_s and 3600 * actual / run.duration_s
         total = passed(sheet, place, run, "meter", record.meter.rolls_over_at)
@@ -75,7 +74,8 @@ def _point(record: VolumetricRecord, sheet: Worksheet, path: str, point: TankPoi
     _check_flow(record.tank, sheet, f"{path}.nominal_flow", nominal)
     velocity = None
     if diameter := record.meter.bore_mm or record.meter.nominal_diameter_mm:
-        velocities = [(x.flow_m3h or nominal) / pipe_flow(1.0, diameter) for x in runs.values()]
+        at_1_m_s = float(pipe_flow(1.0, diameter))
+        velocities = [(x.flow_m3h or nominal) / at_1_m_s for x in runs.values()]
         check_velocity(sheet, path, min(velocities))
         velocity = mean(velocities)
     reference = _reference(record, mean(volumes), mean(temperatures))

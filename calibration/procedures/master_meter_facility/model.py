@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial, polynomial
 
+from uncertainty import Numeric
 from uncertainty.budget import Model
 from uncertainty.series import mean, standard_deviation
 
@@ -86,7 +86,7 @@ def flow_model(flow: float, shares: Mapping[str, float]) -> Model:
     `shares` names the master meters' errors, each with its share of the flow.
     """
 
-    def model(**errors: Any) -> Any:
+    def model(**errors: Numeric) -> Numeric:
         value = flow * (1 + sum(share * errors[name] for name, share in shares.items()) / 100)
         for name in errors:
             if name not in shares:

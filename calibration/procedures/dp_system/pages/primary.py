@@ -155,7 +155,7 @@ def _regression(record: DpRecord, result: Result) -> Table:
     curve = CoefficientCurve(tuple(regression["coefficients"]), regression["exponent"])
     rows = []
     for point in (certified.points if certified else None) or ():
-        fitted = curve(point.reynolds_number)
+        fitted = float(curve(point.reynolds_number))
         entered = map(digits_of, (point.reynolds_number, point.discharge_coefficient))
         residual = 100 * (point.discharge_coefficient / fitted - 1)
         rows.append(Row(cells=[*entered, fixed(fitted, 5), fixed(residual, 3)]))
