@@ -1,8 +1,9 @@
 """Budgets as tables. In every row the sensitivity times u is the contribution, in stated units."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from itertools import zip_longest
 
 from calibration.core.report import (
     DASH,
@@ -98,22 +99,19 @@ def full_labels(stated: Sequence[Statement]) -> list[Text]:
 
 
 def _budgets(title: Text, stated: Sequence[Statement]) -> Table:
-    sources: dict[str, dict[Hashable, list[Cell]]] = {}
+    inputs: dict[str, dict[Hashable, dict[int, BudgetLine]]] = {}
     for at, statement in enumerate(stated):
         seen: Counter[Hashable] = Counter()
         for line in statement.budget.lines:
             key = (line.input, line.source, line.unit, _evaluation(line))
             seen[key] += 1
-            of_input = sources.setdefault(line.input, {})
-            if (key, seen[key]) not in of_input:
-                of_input[key, seen[key]] = [*_described(line, statement), *[DASH] * len(stated)]
-            of_input[key, seen[key]][2 + at] = "\n".join(_figures(line, statement))
-    rows = [row for of_input in sources.values() for row in of_input.values()]
-    totals: list[Cell] = [
-        Text("Combined and expanded uncertainty", "合成标准不确定度及扩展不确定度"),
-        _key(("u_c", "ν_eff", "U", "k"), (stated[0].unit, "", stated[0].unit, "")),
-        *("\n".join([*_totals(each), each.k]) for each in stated),
-    ]
+            inputs.setdefault(line.input, {}).setdefault((key, seen[key]), {})[at] = line
+    rows = [row for each in inputs.values() for x in each.values() for row in _source(x, stated)]
+    rows += _block_of_rows(
+        [Text("Combined and expanded uncertainty", "合成标准不确定度及扩展不确定度")],
+        {"u_c": stated[0].unit, "ν_eff": "", "U": stated[0].unit, "k": ""},
+        [[*_totals(each), each.k] for each in stated],
+    )
     labels = [each.measurand.label for each in stated]
     if len(set(labels)) < len(labels):
         labels = full_labels(stated)
@@ -122,27 +120,32 @@ def _budgets(title: Text, stated: Sequence[Statement]) -> Table:
         column("Figure", "项目", numeric=False),
         *(Column(label=label) for label in labels),
     ]
-    return Table(
-        title=title,
-        columns=columns,
-        rows=[Row(cells=cells) for cells in (*rows, totals)],
-        note=_models(stated),
+    return Table(title=title, columns=columns, rows=rows, note=_models(stated))
+
+
+def _source(lines: Mapping[int, BudgetLine], stated: Sequence[Statement]) -> list[Row]:
+    """`lines` are by the index of each statement that has this source."""
+    line = next(iter(lines.values()))
+    source = Text("{symbol}: {source}", "{symbol}：{source}")
+    return _block_of_rows(
+        [source.format(symbol=_symbol(line), source=line.source), _evaluation(line)],
+        dict(zip(("x", "u", "c", "|c|·u"), _units(line, stated[0]), strict=True)),
+        [
+            _figures(lines[at], each) if at in lines else [DASH] * 4
+            for at, each in enumerate(stated)
+        ],
     )
 
 
-def _described(line: BudgetLine, statement: Statement) -> list[Cell]:
-    source = Text("{symbol}: {source}\n{how}", "{symbol}：{source}\n{how}").format(
-        symbol=_symbol(line), source=line.source, how=_evaluation(line)
-    )
-    return [source, _key(("x", "u", "c", "|c|·u"), _units(line, statement))]
-
-
-def _key(names: Sequence[str], units: Sequence[str]) -> Text:
-    lines = [
+def _block_of_rows(
+    words: Sequence[Text], units: Mapping[str, str], columns: Sequence[Sequence[str]]
+) -> list[Row]:
+    names = [
         _OVER_UNIT.format(name=formula(name), unit=_grouped(unit)) if unit else formula(name)
-        for name, unit in zip(names, units, strict=True)
+        for name, unit in units.items()
     ]
-    return join(lines, "\n", "\n")
+    cells = zip_longest(words, names, *columns, fillvalue="")
+    return [Row(cells=list(row), continues=at > 0) for at, row in enumerate(cells)]
 
 
 def _evaluation(line: BudgetLine) -> Text:

@@ -55,7 +55,7 @@ class Strip:
     def add_row(self, boxes: Sequence[Box], size: float) -> None:
         """Its lines must fit already. Each box is centred on the tallest."""
         heights = [size * _LEADING * sum(line.scale for line in box.lines) for box in boxes]
-        height, left = max(heights) + 2 * _ABOVE * size, 0.0
+        height, left = max(size, *heights) + 2 * _ABOVE * size, 0.0
         for box, own in zip(boxes, heights, strict=True):
             if box.shaded:
                 self._fill(SHADE, left, self.height, box.width + 0.1, height + 0.1)

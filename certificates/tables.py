@@ -50,8 +50,12 @@ def draw_table(table: Table, setting: Setting, *, notation: bool = True) -> list
     gaps = [False, *(left.numeric and not right.numeric for left, right in pairwise(table.columns))]
     columns = []
     for at, column in enumerate(table.columns):
-        cells = [row.cells[at] if at < len(row.cells) else "" for row in table.rows]
-        lines = [setting.lines(each, notation=notation, numeric=column.numeric) for each in cells]
+        lines: list[list[Line]] = []
+        for row in table.rows:
+            if not (lines and row.continues):
+                lines.append([])
+            if cell := row.cells[at] if at < len(row.cells) else "":
+                lines[-1] += setting.lines(cell, notation=notation, numeric=column.numeric)
         columns.append(_measured(column, setting, lines, _GAP * gaps[at]))
     return [
         _drawn(table, [columns[at] for at in chosen], setting)
@@ -154,7 +158,7 @@ def _drawn(table: Table, columns: Sequence[_Column], setting: Setting) -> DrawnT
             )
             for each, width in placed
         ]
-        for at, row in enumerate(table.rows)
+        for at, row in enumerate(x for n, x in enumerate(table.rows) if not (n and x.continues))
     )
     return DrawnTable(head, _strips(Strip(setting.width), rows, size))
 

@@ -48,11 +48,15 @@ class Column(Frozen):
 
 
 class Row(Frozen):
-    """`statement` is the path in the result of the budget behind the row."""
+    """`statement` is the path in the result of the budget behind the row.
+
+    A row that `continues` the one above is printed with it, as its further lines.
+    """
 
     cells: list[Cell]
     statement: str | None = None
     excluded: bool = False
+    continues: bool = False
 
 
 class Table(Frozen):

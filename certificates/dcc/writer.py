@@ -37,9 +37,9 @@ def write_dcc(snapshot: Snapshot) -> bytes:
         declarations(snapshot),
     )
     root = element("digitalCalibrationCertificate", administrative, measurement_results(content))
-    if content.language != "both":
-        for other in root.findall(f".//*[@lang!='{content.language}']"):
-            other.getparent().remove(other)  # type: ignore[union-attr]  # it is not the root
+    for text in list(root.iterfind(".//*[@lang]")):
+        if content.language not in ("both", text.get("lang")):
+            text.getparent().remove(text)  # type: ignore[union-attr]  # it is not the root
     root.set(_SCHEMA_LOCATION, f"https://ptb.de/dcc https://ptb.de/dcc/v{_SCHEMA_VERSION}/dcc.xsd")
     root.set("schemaVersion", _SCHEMA_VERSION)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)

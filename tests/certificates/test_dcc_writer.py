@@ -1,6 +1,7 @@
 import datetime
 import json
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 
 import pytest
@@ -214,3 +215,35 @@ def test_a_failure_notice_warns_whoever_imports_it():
     snapshot = issued(record)
     assert "检定结果通知书" in texts(valid(snapshot), "//dcc:content")
     assert "does not conform" in read_dcc(write_dcc(snapshot)).warnings[0].en
+
+
+@cache
+def schematron():
+    from dcclib.validation import SchematronValidator  # It starts an XSLT processor.
+
+    return SchematronValidator.for_dcc()
+
+
+def complaints(xml):
+    """Every error, and every failed assertion but the advice to use a newer schema."""
+    found = schematron().validate_str(xml.decode())
+    errors = [each for each in found.successful_reports if each.role == "error"]
+    return [each.text for each in found.failed_assertions + errors if "@schemaV" not in each.test]
+
+
+@pytest.mark.parametrize(("key", "language"), zip(KEYS, cycle(["both", "zh", "en"])))
+def test_ptbs_schematron_accepts_every_procedure_in_any_language(key, language):
+    xml = write_dcc(issued(get_procedure(key).example(), language=language))
+    assert complaints(xml) == []
+    used = set(etree.fromstring(xml).xpath("//@lang"))
+    assert used == ({"zh", "en"} if language == "both" else {language})
+    assert read_dcc(xml).number
+
+
+@pytest.mark.parametrize(("version", "release"), [("1.0.0", "v1.0.0"), ("1.1.0.dev0", "v1.1.0")])
+def test_the_release_is_written_as_ptb_wants_it_and_the_exact_version_is_kept(version, release):
+    snapshot = issued(load_record("pitot-worked-example"), engine_version=version, language="en")
+    xml = write_dcc(snapshot)
+    assert (complaints(xml), version.encode() in xml) == ([], True)
+    assert complaints(xml.replace(release.encode(), version.encode()))
+    assert texts(valid(snapshot), "//dcc:release") == [release]
