@@ -17,6 +17,7 @@ from lims.assessor.tallies import tallies
 from lims.audit.models import AuditEntry
 from lims.core.locking import snapshot
 from lims.core.models import StoredFile
+from lims.core.storage import StorageError
 from lims.core.triggers import missing_triggers
 from lims.issued import numbering
 from lims.issued.models import VoidNumber
@@ -89,6 +90,9 @@ def _files() -> Iterator[str]:
     for stored in StoredFile.objects.order_by("pk").iterator():
         try:
             stored.read()
-        except OSError:
+        except OSError as error:
+            if isinstance(error.__cause__, StorageError):
+                yield str(error.__cause__)
+                return
             facts = {"name": stored.name, "path": stored.path}
             yield _("The file %(name)s (%(path)s) is missing or has been altered.") % facts

@@ -6,8 +6,6 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 
 from django.conf import settings
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
@@ -17,6 +15,7 @@ from PIL import Image
 from lims.core.errors import Invalid
 from lims.core.hashing import sha256
 from lims.core.models import StoredFile
+from lims.core.storage import save_file
 
 PDF, PNG, JPEG = "application/pdf", "image/png", "image/jpeg"
 BYTES = "application/octet-stream"
@@ -40,7 +39,7 @@ def store(content: bytes, name: str) -> StoredFile:
         stored.save()
         return stored
     # Absent, or cut short by a crash: storage picks a free name beside it.
-    stored.path = default_storage.save(stored.path, ContentFile(content))
+    stored.path = save_file(stored.path, content)
     stored.save()
     return stored
 

@@ -1,7 +1,6 @@
 from collections.abc import Iterable
 from typing import Any, ClassVar
 
-from django.core.files.storage import default_storage
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -9,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.errors import Refusal
 from lims.core.hashing import sha256
 from lims.core.search import searchable_form
+from lims.core.storage import read_file
 
 
 class AppendOnly(models.Model):
@@ -102,8 +102,7 @@ class StoredFile(AppendOnly):
 
     def read(self) -> bytes:
         try:
-            with default_storage.open(self.path) as file:
-                content: bytes = file.read()
+            content = read_file(self.path)
         except OSError as error:
             message = _(
                 "The file %(name)s is missing from storage, or cannot be read. "

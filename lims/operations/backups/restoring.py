@@ -3,19 +3,18 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.files.base import ContentFile
-from django.core.files.storage import default_storage
 from django.db import DataError, IntegrityError, connection
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Refusal
 from lims.core.locking import writing
+from lims.core.storage import delete_file, has_file, read_file, save_file
 from lims.operations.backups import archive, rows, schema
 from lims.operations.backups.archive import Member
 from lims.operations.backups.manifest import Manifest, from_a_newer_release, read_manifest
@@ -116,8 +115,10 @@ class _Undo:
         if schema.is_in_use():
             return
         self.added_files.seek(0)
-        for line in self.added_files:
-            default_storage.delete(line.rstrip("\n"))
+        # A storage that is down keeps them, and the next restore finds them there.
+        with suppress(OSError):
+            for line in self.added_files:
+                delete_file(line.rstrip("\n"))
         for path, content in self.keys.items():
             if content is None:
                 path.unlink(missing_ok=True)
@@ -165,12 +166,11 @@ def _rows_refused_in(place: str) -> Iterator[None]:
 
 def _put_file(name: str, content: bytes, undo: _Undo) -> None:
     """A file may be there already: when only the database moves, or after a killed restore."""
-    if default_storage.exists(name):
-        with default_storage.open(name) as file:
-            if file.read() == content:
-                return
+    if has_file(name):
+        if read_file(name) == content:
+            return
     else:
-        saved = default_storage.save(name, ContentFile(content))
+        saved = save_file(name, content)
         undo.added_files.write(f"{saved}\n")
         if saved == name:
             return

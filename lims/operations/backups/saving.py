@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import IO
 
 from django.conf import settings
-from django.core.files.storage import default_storage
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,6 +15,7 @@ from lims.core.errors import Refusal
 from lims.core.hashing import sha256
 from lims.core.installation import require_laboratory
 from lims.core.locking import snapshot
+from lims.core.storage import read_file
 from lims.operations.backups import archive, rows, schema
 from lims.operations.backups.archive import Member
 from lims.operations.backups.manifest import Manifest, Table
@@ -38,11 +38,11 @@ def back_up(path: Path) -> Outcome:
     # A nightly job with the wrong settings must not replace a good backup by an empty one.
     require_laboratory()
     outcome = Outcome()
-    archive.write_archive(path, _members(outcome))
+    archive.write_archive(path, _members(outcome, is_replacing=path.exists()))
     return outcome
 
 
-def _members(outcome: Outcome) -> Iterator[Member]:
+def _members(outcome: Outcome, *, is_replacing: bool) -> Iterator[Member]:
     with tempfile.TemporaryFile("w+") as listed:
         with snapshot():
             manifest, tables = _describe()
@@ -53,6 +53,9 @@ def _members(outcome: Outcome) -> Iterator[Member]:
                 listed.write(f"{digest} {name}\n")
         # A file is stored before its row and never changes, so the snapshot can end here.
         yield from _files(listed, outcome)
+    # A lost bucket or an unmounted drive says of each file that it is missing.
+    if is_replacing and outcome.problems and not outcome.files:
+        raise Refusal(_("No file was found in the storage, so the earlier backup is kept."))
     yield from _keys(outcome)
 
 
@@ -83,8 +86,7 @@ def _files(listed: IO[str], outcome: Outcome) -> Iterator[Member]:
     listed.seek(0)
     for digest, name in map(str.split, listed):
         try:
-            with default_storage.open(name) as file:
-                content = file.read()
+            content = read_file(name)
         except FileNotFoundError:
             outcome.problems.append(_("The file %(name)s is missing.") % {"name": name})
             continue

@@ -1,3 +1,4 @@
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,12 @@ class ArchiveCommand(ConsoleCommand):
     def handle(self, file: Path, **options: Any) -> None:
         try:
             self.run(file)
-        except (OSError, DatabaseError) as error:
+        except (Refusal, CommandError):
+            raise
+        # Whatever it is: a traceback would exit with 1, which says that the work was done.
+        except Exception as error:
+            if not isinstance(error, OSError | DatabaseError):
+                logging.getLogger(__name__).exception("The command failed")
             facts = {"path": file, "cause": redact(str(error))}
             raise Refusal(_("Not finished with %(path)s: %(cause)s") % facts) from error
 
