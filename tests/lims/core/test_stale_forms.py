@@ -4,10 +4,10 @@ from django.urls import reverse
 from lims.audit.models import AuditEntry
 from lims.core.access import STAFF_ROLES, Permission, Role, may
 from lims.core.saving import current
+from lims.demo.parts import scope
 from lims.jobs.models import State
 from lims.orders.services import receive_order
 from lims.recalls.services import save_schedule
-from lims.scope import demo as scope
 from lims.scope.models import ScopeLine
 from lims.standards.models import Standard
 from lims.traceability.checks import save_plan
