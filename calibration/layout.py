@@ -71,12 +71,11 @@ def _before_and_after(
 def _linked_before(block: Block) -> Block:
     if not isinstance(block, Table):
         return block
-    rows = [
-        row
-        if row.statement is None
-        else row.model_copy(update={"statement": f"{BEFORE}.{row.statement}".rstrip(".")})
-        for row in block.rows
-    ]
+    rows = []
+    for row in block.rows:
+        paths = {"statement": row.statement, "readings": row.readings}
+        moved = {k: f"{BEFORE}.{path}".rstrip(".") for k, path in paths.items() if path is not None}
+        rows.append(row.model_copy(update=moved))
     return block.model_copy(update={"rows": rows})
 
 

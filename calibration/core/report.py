@@ -50,13 +50,15 @@ class Column(Frozen):
 class Row(Frozen):
     """`statement` is the path in the result of the budget behind the row.
 
-    A row that `continues` the one above is printed with it, as its further lines.
+    A row that `continues` the one above is printed with it, as its further lines. `readings`
+    is the path in the record of what was entered for it, so that a page can mark its findings.
     """
 
     cells: list[Cell]
     statement: str | None = None
     excluded: bool = False
     continues: bool = False
+    readings: str | None = None
 
 
 class Table(Frozen):
@@ -135,12 +137,14 @@ def runs_table(
     columns = [x for x in columns if any(set(point.get(x, ())) - {DASH} for point in points)]
     explained = any(map(any, reasons))
     rows = []
-    for point, of_point in zip(points, reasons, strict=True):
+    for index, (point, of_point) in enumerate(zip(points, reasons, strict=True)):
         listed = [point.get(heading, [DASH] * len(of_point)) for heading in columns]
         first = [bool(reason) for reason in of_point].index(False)
         for at, reason in enumerate(of_point):
             cells = [x[at] if len(x) > 1 else x[0] if at == first else "" for x in listed]
-            rows.append(Row(cells=cells + [reason or ""] * explained, excluded=bool(reason)))
+            cells += [reason or ""] * explained
+            path = f"points.{index}.runs.{at}"
+            rows.append(Row(cells=cells, excluded=bool(reason), readings=path))
     columns += [column("Reason for excluding", "剔除原因", numeric=False)] * explained
     return Table(title=title, columns=columns, rows=rows, note=note)
 

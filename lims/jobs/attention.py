@@ -9,7 +9,7 @@ from calibration.core.findings import Finding
 from calibration.core.outline import Node
 from calibration.core.paths import child_path
 from calibration.core.record import BEFORE
-from calibration.core.report import significant
+from calibration.core.report import Table, significant
 from calibration.core.statements import Statement, statements
 from calibration.core.text import Text
 from certificates.snapshot import Content
@@ -35,7 +35,7 @@ _OUTSIDE = Text(
 
 @dataclass
 class Attention:
-    """`lines` holds (where, finding) by kind. `marks` holds badges by a statement's path."""
+    """`lines` holds (where, finding) by kind. `marks` holds badges by the path that a row has."""
 
     lines: dict[str, list[tuple[Text, Finding]]]
     marks: dict[str, list[tuple[Message, str]]] = field(default_factory=dict)
@@ -54,14 +54,26 @@ def attention_for(root: Node, evaluation: Evaluation | None) -> Attention:
     own += [doubt.finding for doubt in content.doubts]
     noted = {each.path for each in own if kind_of(each) == "outside"}
     for path, statement in stated(content):
-        kinds = {kind_of(each) for each in own if path and f"{each.path}.".startswith(f"{path}.")}
+        kinds = _kinds_under(path, own)
         if text := _outside(statement):
             kinds.add("outside")
             if path not in noted:
                 finding = Finding.of("note", "error-above-mpe", path, "", text)
                 attention.lines["outside"].append((root.locate(path), finding))
-        attention.marks[path] = [KINDS[kind] for kind in KINDS if kind in kinds - {"note"}]
+        attention.marks[path] = _badges(kinds)
+    blocks = (*content.certificate_blocks, *content.original_record_blocks)
+    for row in (row for each in blocks if isinstance(each, Table) for row in each.rows):
+        if row.readings:
+            attention.marks[row.readings] = _badges(_kinds_under(row.readings, own))
     return attention
+
+
+def _kinds_under(path: str, findings: list[Finding]) -> set[str]:
+    return {kind_of(each) for each in findings if path and f"{each.path}.".startswith(f"{path}.")}
+
+
+def _badges(kinds: set[str]) -> list[tuple[Message, str]]:
+    return [KINDS[kind] for kind in KINDS if kind in kinds - {"note"}]
 
 
 def stated(content: Content) -> list[tuple[str, Statement]]:

@@ -54,7 +54,7 @@ def blocks(report: Sequence[Block], linked: bool = False, marks: Any = None) -> 
 
 @register.filter
 def marks_of(marks: Any, row: Row) -> Any:
-    return (marks or {}).get(row.statement, [])
+    return (marks or {}).get(row.statement if row.readings is None else row.readings, [])
 
 
 @register.simple_tag

@@ -184,3 +184,20 @@ def test_a_meter_outside_its_class_comes_first_and_is_marked_in_the_table(lab, a
     assert text.index("Outside the limit") < text.index('id="results"') < text.index('"password"')
     unrecorded = page.xpath("//li[contains(., 'Not recorded')]/../../@id")
     assert unrecorded == ["unrecorded"]
+
+
+@pytest.mark.parametrize(
+    ("key", "path"),
+    [
+        ("averaging-pitot", "points.0.runs.1.water_temperature_c"),
+        ("dp-system-whole", "dp.readings.2.indicated"),
+    ],
+)
+def test_the_row_of_a_doubted_reading_is_marked(lab, as_user, key, path):
+    record = with_factor(key, path, 3)
+    job = lab.job(key, record=record)
+    seen(job)
+    page = lxml.html.fromstring(as_user("calibrator").get(job.get_absolute_url()).text)
+    rows = page.xpath("//tr[td[normalize-space() = $typed]]", typed=value_at(record, path))
+    assert rows
+    assert {row.get("class") for row in rows} == {"table-warning"}

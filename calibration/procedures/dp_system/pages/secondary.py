@@ -115,10 +115,11 @@ def _transmitter(name: str, channel: Any, figures: Result) -> Table:
                 digits_of(stroke.down_ma),
                 fixed(row["error_ma"], 4),
                 fixed(row["hysteresis_ma"], 4),
-            ]
+            ],
+            readings=f"{name}.transmitter.readings.{index}",
         )
-        for stroke, row in zip(
-            channel.transmitter.readings, figures["transmitter_readings"], strict=True
+        for index, (stroke, row) in enumerate(
+            zip(channel.transmitter.readings, figures["transmitter_readings"], strict=True)
         )
     ]
     columns = [
@@ -148,7 +149,7 @@ def _temperature_transmitter(name: str, channel: Any, figures: Result) -> Table:
             fixed(row["error_ma"], 4),
             row["printed_expanded_ma"] or DASH,
         ]
-        rows.append(Row(cells=[*cells]))
+        rows.append(Row(cells=[*cells], readings=f"{name}.transmitter.readings.{number - 1}"))
     columns = [
         column("No.", "序号"),
         column("Point", "校准点", "°C"),
@@ -240,7 +241,9 @@ def _channel_table(record: DpRecord, result: Result) -> Table:
     itemized = isinstance(record, ItemizedRecord)
     applied = Text("Theoretical", "理论计算值") if itemized else Text("Applied", "标准信号值")
     lines: list[list[Cell]] = []
+    paths: list[str] = []
     for name, channel, own in _channels(record, result):
+        paths += [f"{name}.readings"] * 3
         given = [digits_of(row.applied) for row in channel.readings]
         shown = [digits_of(row.indicated) for row in channel.readings]
         lines += [
@@ -255,6 +258,9 @@ def _channel_table(record: DpRecord, result: Result) -> Table:
         column("Unit", "单位", numeric=False),
         *(column(f"Point {at}", f"试验点 {at}") for at in range(1, count - 2)),
     ]
-    rows = [Row(cells=[*line, *[""] * (count - len(line))]) for line in lines]
+    rows = [
+        Row(cells=[*line, *[""] * (count - len(line))], readings=path)
+        for line, path in zip(lines, paths, strict=True)
+    ]
     note = Text("Errors are over the upper limit of each range.", "误差以各通道的量程上限为分母。")
     return Table(title=Text("Channels", "补偿参量校准记录"), columns=columns, rows=rows, note=note)
