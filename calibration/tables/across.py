@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from calibration.tables.serials import is_serial_label
+from calibration.tables.serial_labels import is_serial_label
 from calibration.tables.sheets import Row, Sheet
 from calibration.tables.values import is_blank, is_figure
 from calibration.tables.wording import CIRCUMSTANCE, split_run, stage_of

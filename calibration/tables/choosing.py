@@ -28,8 +28,9 @@ _ZEROS = Text(
     "表格软件会丢弃前导零，故将 {found} 视为 {wanted}。",
 )
 _CONFLICT = Text(
-    "The same rows are said to be of {found}. Correct the file.",
-    "同一批读数注明了多个出厂编号：{found}。请更正文件。",
+    "The same rows are said to be of {found}. Correct the file, or name the number that is "
+    "another instrument's.",
+    "同一批读数注明了多个出厂编号：{found}。请更正文件，或指明其中哪个是其他设备的编号。",
 )
 _UNCLEAR = Text(
     "These rows name no meter, though others do. Add their serial number.",
@@ -55,8 +56,20 @@ class Owned(NamedTuple):
         return self.said[0] if self.said else None
 
 
-def find_owners(blocks: Sequence[Block], cover: Sequence[Mention], wanted: str) -> list[Owned]:
-    """`cover` is what the sheets without a table say."""
+def find_owners(
+    blocks: Sequence[Block], cover: Sequence[Mention], wanted: str, others: Sequence[str] = ()
+) -> list[Owned]:
+    """`cover` is what the sheets without a table say. `others` are numbers of other equipment."""
+    keys = set(map(serial_key, others)) - {serial_key(wanted)}
+
+    def told(mentions: Sequence[Mention]) -> tuple[Mention, ...]:
+        # A column tells meters apart, whatever is said of its numbers.
+        return tuple(
+            each._replace(whose="standard") if each.key in keys and not each.place.heading else each
+            for each in mentions
+        )
+
+    blocks, cover = [each._replace(serials=told(each.serials)) for each in blocks], told(cover)
     # Each of two like tables has a number of its own, so they are hardly of one meter.
     numbers: dict[str, set[str]] = {}
     for block in blocks:
@@ -92,6 +105,12 @@ def _shape(serial: str) -> str:
     return re.sub("[a-z]", "a", re.sub(r"\d", "9", serial_key(serial)))
 
 
+def disputed(owned: Sequence[Owned], wanted: str) -> list[str]:
+    """The numbers outside columns that were taken for other meters', and may be equipment's."""
+    said = (m.text for each in owned for m in each.said if not m.place.heading)
+    return [each for each in dict.fromkeys(said) if not find_serial(wanted, [each])]
+
+
 def serials_of(owned: Sequence[Owned]) -> list[str]:
     """As each is first written."""
     found: dict[str, str] = {}
@@ -124,6 +143,9 @@ def choose(owned: Sequence[Owned], wanted: str, report: Report) -> tuple[str, li
         return "", []
     else:
         (serial,) = found
+    for each in dict.fromkeys(m for block, _ in owned for m in block.serials):
+        if each.whose == "standard" and each.key != serial_key(serial):
+            report.note("serial", each.place, _NOT_THE_METERS.format(found=quote(each.text)))
     if others := [each for each in found if each != serial]:
         text = _OWN_ROWS.format(wanted=quote(serial), found=_listed(others))
         report.note("other-meters", Place(), text)

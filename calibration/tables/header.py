@@ -10,6 +10,7 @@ from calibration.core.text import Text
 from calibration.tables.fields import Field
 from calibration.tables.headings import Match, Vocabulary, heading_key
 from calibration.tables.places import Place, Report
+from calibration.tables.serial_labels import is_serial_label
 from calibration.tables.sheets import Cell, Row, Sheet, column_letters
 from calibration.tables.stacked import match_tiers, tiers_by_column
 from calibration.tables.stated_units import is_unit, split_unit
@@ -219,7 +220,8 @@ def _heads_groups(sheet: Sheet, number: int, lower: Header) -> bool:
         return False
     names = [split_unit(text) for text in texts]
     if any(
-        set(name) & set(":：") or (name.endswith(("单位", "号")) and i + 1 in row)
+        set(name) & set(":：")
+        or (i + 1 in row and (name.endswith(("单位", "号")) or is_serial_label(row[i].text)))
         for i, (name, _) in zip(row, names, strict=True)
     ):
         return False

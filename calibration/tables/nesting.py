@@ -203,6 +203,14 @@ class Nester:
                     self._blank(line.place(each), each.key)
 
 
+def most_rows(levels: Sequence[Level]) -> int:
+    """How many rows these lists can hold, side by side."""
+    each = (
+        int(x.node.limits.get("max_length", MOST_ITEMS)) * most_rows(x.children) for x in levels
+    )
+    return max(each, default=1)
+
+
 def _has_any(line: Line, fields: Sequence[Field]) -> bool:
     values: list[Value] = [value for each in fields for value in line.values.get(each, ())]
     return any(not value.merged for value in values)

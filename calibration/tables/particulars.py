@@ -17,6 +17,8 @@ _LAST_LABEL = re.compile(
     r"(?:[^\s,;、。(]| ?\([^)]*\))+) ?$",
     re.IGNORECASE,
 )
+# With no space before it: 型号：LG150出厂编号：A1.
+_RUN_ON = re.compile(r"(?:(?<=[A-Za-z0-9])|(?<=公司)|(?<=[厂所院]))(出厂编号|表号|序列号) ?$")
 # These are never a value, so the label before one was left blank.
 _LABEL = re.compile(
     r".{0,8}(编号|表号|序列号|单位|型号|规格|名称|日期|厂家|厂商|等级|口径|温度|湿度|压力|地点|范围|[准定验]员)"
@@ -94,7 +96,7 @@ def _pairs(text: str) -> list[tuple[str, str]]:
     label, *middle, last = _COLON.split(text)
     pairs = []
     for piece in middle:
-        following = _LAST_LABEL.search(piece)
+        following = _RUN_ON.search(piece) or _LAST_LABEL.search(piece)
         pairs.append((label, piece[: following.start()] if following else piece))
         label = following[1] if following else ""
     return [(name.strip(), value.strip(" ,;。")) for name, value in [*pairs, (label, last)]]

@@ -14,16 +14,17 @@ from calibration.tables import record_forms
 from calibration.tables.bases import implied_answers
 from calibration.tables.blocks import Block, Finder
 from calibration.tables.body import Line, read_lines
-from calibration.tables.choosing import Owned, choose, find_owners, serials_of
+from calibration.tables.choosing import Owned, choose, disputed, find_owners, serials_of
 from calibration.tables.column_units import with_stated_units
 from calibration.tables.general import general_fields, read_general
 from calibration.tables.header import Header, find_header
 from calibration.tables.headings import Vocabulary
 from calibration.tables.layouts import Layout, layouts
 from calibration.tables.marks import GENERAL, find_mark
-from calibration.tables.nesting import Nester
+from calibration.tables.nesting import Nester, most_rows
 from calibration.tables.particulars import Particular, find_particulars
 from calibration.tables.places import Place, Report
+from calibration.tables.pooling import check_pooling
 from calibration.tables.serials import Mention, find_mentions, in_name
 from calibration.tables.sheets import Sheet
 from calibration.tables.stated_units import find_statements
@@ -42,6 +43,7 @@ _TWICE = Text(
     "Another sheet already gives {label}. Choose one sheet.",
     "另一个工作表已给出“{label}”，请选定一个工作表。",
 )
+_TOO_LONG = Text("{label}: at most {most:,} rows are allowed.", "{label}至多可有 {most} 行。")
 _OTHER_JOB = Text(
     "This sheet was prepared for {theirs}, not for {ours}.",
     "该工作表是为 {theirs} 准备的，而非 {ours}。",
@@ -61,7 +63,8 @@ class Readings(Report):
     """What a file would change: `values` by path, each a whole list or a single value.
 
     `tables` shows how each sheet was understood, also after errors. `serials` are those of all
-    the meters in the file, and `serial` is that of the one that was read.
+    the meters in the file, and `serial` is that of the one that was read. `disputed` are the
+    numbers for whose sake the file is refused, and which may be those of other equipment.
     """
 
     values: dict[str, Any] = field(default_factory=dict)
@@ -69,6 +72,7 @@ class Readings(Report):
     tables: list[Table] = field(default_factory=list)
     serial: str = ""
     serials: list[str] = field(default_factory=list)
+    disputed: list[str] = field(default_factory=list)
     particulars: list[Particular] = field(default_factory=list)
 
     def apply_to(self, record: Mapping[str, Any]) -> dict[str, Any]:
@@ -105,6 +109,7 @@ class ReadingsFile:
     is_draft    the record is a job's: no column gives an accuracy, which a standard supplies, and
                 the blank rows of its prepared workbook keep their places
     serial      the instrument's serial number, if one is expected
+    not_meters  serial numbers that the user says are a standard's or a transmitter's
     """
 
     root: Node
@@ -115,6 +120,7 @@ class ReadingsFile:
     reference: str = ""
     is_draft: bool = False
     serial: str = ""
+    not_meters: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self._surveys: dict[tuple[str | None, ...], _Survey] = {}
@@ -152,6 +158,8 @@ class ReadingsFile:
         readings = Readings([*survey.errors], [*survey.notes], set(survey.faulty))
         readings.serials, readings.particulars = self.serials, self.particulars
         readings.serial, blocks = choose(survey.owned, serial, readings)
+        if any(each.code in ("serial", "other-meter") for each in readings.errors):
+            readings.disputed = disputed(survey.owned, serial)
         if survey.owned and not blocks:
             shown = survey.owned[0].block
             header = with_stated_units(shown.header, shown.statements, Report())
@@ -203,7 +211,7 @@ class ReadingsFile:
         ]
         of_meter = [sheet for sheet in covers if party_of(sheet.name) != "standard"]
         mentions = [each for sheet in of_meter for each in find_mentions(sheet)]
-        survey.owned = find_owners(blocks, mentions, self.serial)
+        survey.owned = find_owners(blocks, mentions, self.serial, self.not_meters)
         survey.particulars = [
             p for sheet in (*finder.around, *covers) for p in find_particulars(sheet)
         ]
@@ -243,6 +251,12 @@ class ReadingsFile:
         """The blocks are the pages of one table."""
         header, layout, prepared = blocks[0].header, blocks[0].layout, blocks[0].prepared
         lines = []
+        # Told before any cell is read. Means, footers and headers have rows too.
+        if sum(len(each.header.body) for each in blocks) > (most := most_rows(layout.lists)) + 1000:
+            text = _TOO_LONG.format(label=layout.title, most=most)
+            readings.error("too-many", header.place(), text, layout.key)
+            readings.tables.append(Table(header, layout, []))
+            return
         for block in blocks:
             if {c.field for c in block.header.columns} - {None} != {
                 c.field for c in header.columns
@@ -250,6 +264,7 @@ class ReadingsFile:
                 text = _OTHER_COLUMNS.format(label=layout.title)
                 readings.error("column", block.header.place(block.header.first), text)
             lines += read_lines(block.header, readings)
+        check_pooling(lines, readings)
         readings.tables.append(Table(header, layout, lines))
         nester = Nester(
             layout, header, readings, prepared, prepared and self.is_draft, self.is_draft
@@ -272,10 +287,12 @@ def read_readings(
     reference: str = "",
     is_draft: bool = False,
     serial: str = "",
+    not_meters: Sequence[str] = (),
 ) -> Readings:
     """The readings of one meter: that of `serial`, or else of the record. See ReadingsFile."""
     serial = serial or str(value_at(record, "identity.serial") or "")
-    return ReadingsFile(root, record, sheets, mapping, table, reference, is_draft, serial).read()
+    options = (mapping, table, reference, is_draft, serial, not_meters)
+    return ReadingsFile(root, record, sheets, *options).read()
 
 
 def _with_values(record: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,10 +7,21 @@ from typing import Literal, NamedTuple
 
 from calibration.core.text import Text
 from calibration.tables.body import is_summary
-from calibration.tables.fields import Field, fold
+from calibration.tables.fields import Field
 from calibration.tables.header import Column, Header
 from calibration.tables.particulars import Particular, find_particulars
 from calibration.tables.places import Place, Report
+from calibration.tables.serial_labels import (
+    MAKERS,
+    STANDARDS_TITLE,
+    describes,
+    is_equipment,
+    is_name,
+    is_serial_label,
+    is_unsure_label,
+    names_the_meter,
+    unseparated,
+)
 from calibration.tables.sheets import Cell, Row, Sheet
 from calibration.tables.values import BadValue, is_blank, is_figure, read_value
 from calibration.tables.wording import is_ditto, normal, party_of, stage_of
@@ -18,22 +29,6 @@ from calibration.tables.wording import is_ditto, normal, party_of, stage_of
 Whose = Literal["meter", "unsure", "standard"]
 
 SERIAL = Field("meter_serial", Text("The meter's serial number", "被校表的出厂编号"))
-_WHOSE = r"(?:被[检校测]|受检|送[检校])"
-_METER = rf"{_WHOSE}?(?:流量计|[仪水气]?表|燃气表|仪器|计量器具|器具|产品)|{_WHOSE}"
-_ENGLISH = (
-    r"(?:flowmeter|meter|instrument|identity|device|dut|mut)?(?:serial(?:no|nr|num|number)?|sn)"
-    r"|(?:flowmeter|meter|dut|mut)(?:no|number|id)"
-)
-_CHINESE = rf"(?:{_METER})?(?:出厂编号|出厂号|出厂编码|序列号|出厂序号|制造编号|钢印号|表身号)"
-_CHINESE += rf"|(?:{_METER})(?:编号|号|条码)|表身编号"
-_LABEL = re.compile(rf"(?:{_CHINESE})(?:{_ENGLISH}|no)?|(?:{_ENGLISH})(?:{_CHINESE})?")
-# These are as often the record's, the laboratory's or the client's own numbers.
-_UNSURE = ("编号", "样品编号", "设备编号")
-_MAKERS = re.compile(r"出厂|序列|制造|serial|s/?n", re.IGNORECASE)
-_UNSEPARATED = re.compile(
-    r"(\S*?(?:编号|表号|序列号)|s/?n(?=[ #])|serial (?:no\.?|number))[ #]*(\w\S*)", re.I
-)
-_STANDARDS_TITLE = re.compile(r".{0,8}(标准器|标准表|标准装置信息)(信息|及配套设备)?[:：]?")
 _NONE = {"无", "无编号", "未知", "none", "unknown"}
 _UNCLEAR = Text(
     "This row has no serial number, so it is unclear which meter it belongs to. Fill it in.",
@@ -68,10 +63,6 @@ def find_serial(wanted: str, found: Sequence[str]) -> str | None:
     return same[0] if len(same) == 1 else None
 
 
-def is_serial_label(text: str) -> bool:
-    return bool(_LABEL.fullmatch(fold(text[:60])))
-
-
 def has_serial_label(sheet: Sheet) -> bool:
     texts = (normal(cell.text[:500]) for row in sheet.rows.values() for cell in row.values())
     return any(is_serial_label(each) for text in texts for each in (text, *re.split("[: ]", text)))
@@ -83,16 +74,16 @@ def find_mentions(sheet: Sheet) -> list[Mention]:
     numbers = [
         (each, _whose(sheet, each, particulars[max(0, i - 8) : i]))
         for i, each in enumerate(particulars)
-        if (is_serial_label(each.label) or fold(each.label) in _UNSURE)
+        if (is_serial_label(each.label) or is_unsure_label(each.label))
         and serial_key(each.value.text)
     ]
     # Beside the maker's number, a 器具编号 is somebody's own.
-    by_maker = any(whose == "meter" and _MAKERS.search(each.label) for each, whose in numbers)
+    by_maker = any(whose == "meter" and MAKERS.search(each.label) for each, whose in numbers)
     found = [
         Mention(
-            each.value.text,
+            _bare(each.value.text),
             each.place,
-            "unsure" if by_maker and not _MAKERS.search(each.label) else whose,
+            "unsure" if by_maker and not MAKERS.search(each.label) else whose,
         )
         for each, whose in numbers
     ]
@@ -102,39 +93,53 @@ def find_mentions(sheet: Sheet) -> list[Mention]:
     return [each for each in found if each.key]
 
 
+def _bare(value: str) -> str:
+    """Without a No. before it, or the meter's size after it."""
+    return re.sub(r"(?i)^no[.:：] ?(?=\w)|(?<=\w)(?: | ?[(（])DN ?\d+[)）]?$", "", value)
+
+
 def in_name(sheet: Sheet) -> list[Mention]:
     return list(_unseparated(sheet.name, Place(sheet.name)))
 
 
 def _unseparated(text: str, place: Place) -> Iterator[Mention]:
-    """表号A1, with no colon."""
-    for label, value in _UNSEPARATED.findall(
-        normal(text[:200]).replace("(", " ").replace(")", " ")
-    ):
-        if is_serial_label(label) and value.isascii() and re.search(r"\d", value):
-            yield Mention(value.rstrip(",;."), place)
+    return (Mention(each, place) for each in unseparated(text))
 
 
 def _whose(sheet: Sheet, number: Particular, earlier: list[Particular]) -> Whose:
-    """The standard's 出厂编号 follows the standard's name: in its row, or in a list under it."""
-    if re.match(rf"{_METER}|meter|dut|mut", fold(number.label)):
+    """A standard's 出厂编号 follows the standard's name: in its row, or in a list under it."""
+    if names_the_meter(number.label):
         return "meter"
     row = number.place.row
     rows = [each.place.row for each in earlier]
-    labels = [
-        each.label
-        for each in earlier
-        if each.place.row == row or (each.place.row >= row - 2 and rows.count(each.place.row) == 1)
-    ]
+    own = [each for each in earlier if each.place.row == row]
+    listed = [each for each in earlier if rows.count(each.place.row) == 1 and each not in own]
     above = (sheet.rows.get(n, {}) for n in (row - 2, row - 1))
     titles = [cell.text for each in above if len(each) == 1 for cell in each.values()]
-    for label in reversed([*filter(_STANDARDS_TITLE.fullmatch, titles), *labels]):
+    # What describes one instrument may stand between its name and its number.
+    names = [
+        f"{each.label} {each.value.text}" if is_name(each.label) else each.label
+        for at, each in enumerate(listed)
+        if each.place.row >= row - 2 or all(describes(x.label) for x in listed[at + 1 :])
+    ]
+    names += (f"{x.label} {x.value.text}" if is_name(x.label) else x.label for x in own)
+    if not own:
+        cells = sheet.rows[row].items()
+        names += [cell.text for at, cell in cells if at < number.place.column - 1][:1]
+    for name in reversed([*filter(STANDARDS_TITLE.fullmatch, titles), *names]):
         # Once the standard has had its number, the next is not its own.
-        if re.search(r"编号|序列号|serial|\bno\b", label, re.I) or party_of(label) == "meter":
+        if re.search(r"编号|序列号|serial|\bno\b", name, re.I) or _heads_the_meter(name, titles):
             break
-        if party_of(label) == "standard":
+        if is_equipment(name):
             return "standard"
     return "meter" if is_serial_label(number.label) else "unsure"
+
+
+def _heads_the_meter(name: str, titles: list[str]) -> bool:
+    """In a list of the standards used, a 流量计 is one of them."""
+    return party_of(name) == "meter" and (
+        bool(re.search("被|送|受", name)) or not any(map(STANDARDS_TITLE.fullmatch, titles))
+    )
 
 
 def with_serial_column(header: Header, wanted: str) -> Header:
@@ -157,11 +162,11 @@ def _rank(header: Header, column: Column, wanted: str) -> int:
     counts = all(re.fullmatch(r"[1-9]\d{0,2}|[^0-9a-z]*", each) for each in keys)
     holds_wanted = bool(serial_key(wanted)) and serial_key(wanted) in keys
     if is_serial_label(column.heading) or is_serial_label(column.heading.rpartition(" ")[2]):
-        return 2 + 2 * holds_wanted + bool(_MAKERS.search(column.heading))
+        return 2 + 2 * holds_wanted + bool(MAKERS.search(column.heading))
     if counts:
         return 0
     repeats = len(set(keys)) < len(keys) or len(keys) < len(header.body) - 1
-    return holds_wanted or (chosen is None and fold(column.heading) in _UNSURE and repeats)
+    return holds_wanted or (chosen is None and is_unsure_label(column.heading) and repeats)
 
 
 def split_by_serial(header: Header, report: Report) -> list[tuple[Mention | None, Header]]:

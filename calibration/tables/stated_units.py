@@ -36,6 +36,7 @@ _STATEMENT = re.compile(
     r"(?=[^\s,;、。]*单位|\bunits?\b|。|$)",
     re.IGNORECASE,
 )
+_TITLE = re.compile(r"(?:记录|数据|报)[表单]?$|\b(?:record|report|sheet)$", re.IGNORECASE)
 _TOKEN = re.compile(r"(?<![A-Za-z0-9./])(?<!\d )[万千]?[A-Za-z°μ][A-Za-z0-9°/·^−-]*")
 
 
@@ -110,9 +111,12 @@ def find_statements(sheet: Sheet) -> list[Statement]:
         for column, cell in own.items():
             place = Place(sheet.name, number, column)
             is_title = len(own) == 1 or (is_unit(cell.text) and len(own) < 3 and not has_figures)
+            is_title = is_title or bool(_TITLE.search(cell.text[:200]))
             found += _in_text(normal(cell.text[:500]), place, is_title)
         for label, value, place in in_row(sheet, number, row):
             subject = unit_subject(label)
+            if subject is None and is_unit(value.text) and not has_figures:
+                subject = unit_subject(f"{label}单位")
             if subject is not None and looks_like_unit(value.text):
                 found.append(Statement(normal(value.text), subject, place))
     # Every page may say the same.

@@ -54,9 +54,18 @@ _WHOLE_NAMES = (
     ("差压值", "压差", "压差值", "差压示值"),
 )
 
+_ADJUSTING = "调整|调修|调校|调试|调节|调|维修|修理|修|(?:修改|修正|调整)系数|系数(?:修改|修正)"
+# Only on their own: 校准前温度 and 修正后体积 are readings.
+_LOOSELY = "校准|修正|调零"
 _STAGES: dict[Stage, re.Pattern[str]] = {
-    "before": re.compile(r"(?:调整|调修|调校|调|维修)前|as[ _-]?found|before[ _-]?adj\w*", re.I),
-    "after": re.compile(r"(?:调整|调修|调校|调|维修)前?后|as[ _-]?left|after[ _-]?adj\w*", re.I),
+    "before": re.compile(
+        rf"(?:{_ADJUSTING})前|as[ _-]?found|before[ _-]?adj\w*|^(?:before|(?:{_LOOSELY})前):?$",
+        re.I,
+    ),
+    "after": re.compile(
+        rf"(?:{_ADJUSTING})前?后|as[ _-]?left|after[ _-]?adj\w*|^(?:after|(?:{_LOOSELY})后):?$",
+        re.I,
+    ),
 }
 _PARTIES: dict[Party, re.Pattern[str]] = {
     "meter": re.compile(r"被[检校测]|受检|送[检校]|under test|\b[dm]ut\b", re.I),

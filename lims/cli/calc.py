@@ -62,6 +62,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--table", metavar="PATH", help="the list that the readings fill, such as dp.readings")
     add("--serial", metavar="NUMBER", help="the meter whose rows to take from the readings")
     add(
+        "--not-meter",
+        metavar="NUMBER",
+        action="append",
+        default=[],
+        help="a serial number in the readings that is a standard's or a transmitter's",
+    )
+    add(
         "--column",
         metavar="HEADING=FIELD",
         action="append",
@@ -103,9 +110,9 @@ def _run(options: argparse.Namespace) -> None:
 
 def _check_options(options: argparse.Namespace) -> None:
     needs = Text("This needs {other}.", "须与 {other} 同时使用。")
-    for name in ("sheet", "table", "serial", "column"):
+    for name in ("sheet", "table", "serial", "not_meter", "column"):
         if getattr(options, name) and options.readings is None:
-            raise Refusal(f"--{name}", needs.format(other="--readings"))
+            raise Refusal(f"--{name.replace('_', '-')}", needs.format(other="--readings"))
     if options.monte_carlo is None and options.seed is not None:
         raise Refusal("--seed", needs.format(other="--monte-carlo"))
     if options.record == options.readings == _STANDARD_INPUT:
@@ -149,7 +156,13 @@ def _calculate_with_readings(
         text = Text("The record is that of {own}.", "该记录的出厂编号为 {own}。")
         raise Refusal("--serial", text.format(own=quote(own)))
     imported = tables.read_readings(
-        procedure.outline, record, sheets, mapping, table=options.table, serial=options.serial or ""
+        procedure.outline,
+        record,
+        sheets,
+        mapping,
+        table=options.table,
+        serial=options.serial or "",
+        not_meters=options.not_meter,
     )
     _warn(imported.notes, options.language)
     if imported.errors:

@@ -21,7 +21,7 @@ from lims.imports.preview import Preview, Section
 
 _SKIP = "-"
 _MOST_MAPPED = 300
-_SETTINGS = ("sheet", "table", "serial", "procedure", "adds_clients", "rig")
+_SETTINGS = ("sheet", "table", "serial", "not_meters", "procedure", "adds_clients", "rig")
 
 
 class UploadForm(forms.Form):
@@ -77,6 +77,14 @@ class PreviewForm(forms.Form):
             if len(preview.serials) > 1 and not serial_key(upload.job.instrument.serial):
                 meters = [(each, each) for each in preview.serials]
                 self._choice("serial", local(SERIAL.label), "—", meters)
+            if numbers := dict.fromkeys([*self.stored.not_meters, *preview.disputed]):
+                self.fields["not_meters"] = forms.MultipleChoiceField(
+                    label=_("Serial numbers of other equipment"),
+                    help_text=_("Tick a standard's or a transmitter's, never another meter's."),
+                    choices=[(each, each) for each in numbers],
+                    widget=forms.CheckboxSelectMultiple,
+                    required=False,
+                )
         self._roles = [SERIAL, UNIT] if upload.job else []
         if upload.register == "instruments":
             label = _("Procedure, where a row names none")

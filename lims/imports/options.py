@@ -14,6 +14,8 @@ class Options:
     table: str = ""
     # And whose rows to take, where the instrument has no serial number.
     serial: str = ""
+    # And the serial numbers in it that are a standard's or a transmitter's.
+    not_meters: list[str] = field(default_factory=list)
     # For instruments: the procedure of those that name none, and whether clients may be new.
     procedure: str = ""
     adds_clients: bool = False

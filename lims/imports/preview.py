@@ -62,6 +62,7 @@ class Preview:
     # Of the meter that is read, and of all in the file.
     serial: str = ""
     serials: Sequence[str] = ()
+    disputed: Sequence[str] = ()
     singles: Sequence[tuple[Text, str]] = ()
     circumstances: dict[str, str] = field(default_factory=dict)
 
@@ -97,11 +98,13 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
         reference=job.number,
         is_draft=True,
         serial=job.instrument.serial if serial_key(job.instrument.serial) else options.serial,
+        not_meters=options.not_meters,
     )
     sections = [
         Section(t.layout.title, t.header, t.layout.fields, t.lines) for t in readings.tables
     ]
     preview = Preview(readings, sections, serial=readings.serial, serials=readings.serials)
+    preview.disputed = readings.disputed
     if readings.errors:
         return preview
     preview.circumstances = take_circumstances(job, readings)

@@ -94,6 +94,8 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
         original = attach_file(actor, job, content, upload.name, Attachment.Kind.ORIGINAL)
         if preview.added or preview.changed:
             file = {"name": original.file.name, "sha256": original.file.sha256}
+            if options.not_meters:
+                file["not_meters"] = ", ".join(options.not_meters)
             READINGS_IMPORTED.record(actor, job, **file, columns=options.columns)
         _finish(actor, upload, options)
     return preview

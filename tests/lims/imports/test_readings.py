@@ -6,6 +6,8 @@ import pytest
 from django.urls import reverse
 
 from lims.imports.models import Rig, Upload
+from lims.imports.services import READINGS_IMPORTED
+from lims.jobs.history import entries_of
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
 from lims.jobs.services import open_job
@@ -195,3 +197,15 @@ def test_results_export_once_they_exist(lab, as_user, job):
     assert "Serial number,'=1+1" in text
     book = openpyxl.load_workbook(io.BytesIO(assessor.get(address(job, "results_xlsx")).content))
     assert any(0.6454 in row for row in book["Results"].values)
+
+
+def test_a_number_that_is_not_the_meters_can_be_said_so_on_record(client, job):
+    page = upload(client, address(job), f"EJA110,出厂编号,T9\n{CLEAN}")
+    assert "not of this meter" in errors(page)[0]
+    assert 'name="not_meters" value="T9"' in page.text
+    page = submit(client, page, "preview", not_meters=["T9"])
+    assert not errors(page)
+    submit(client, page)
+    assert stored(job).record["points"] == POINTS
+    (entry,) = entries_of(job, READINGS_IMPORTED)
+    assert entry.details["not_meters"] == "T9"
