@@ -12,6 +12,7 @@ urlpatterns = [
     path("standards/", include("lims.standards.urls")),
     path("jobs/", include("lims.jobs.urls")),
     path("entry/", include("lims.entry.urls")),
+    path("", include("lims.catalogue.urls")),
     path("imports/", include("lims.imports.urls")),
     path("budgets/", include("lims.budgets.urls")),
     path("calculator/", include("lims.calculator.urls")),

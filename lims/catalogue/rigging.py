@@ -8,6 +8,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from calibration.core.fields import Measures
 from calibration.core.outline import Node
 from calibration.core.paths import leaves, matching, set_at, value_at
 from calibration.core.procedure import Draft
@@ -16,12 +17,14 @@ from calibration.entry.drafts import STANDARD, is_kept, unit_of
 from lims.catalogue.fitting import Slot, day_of, slots_of, usable_entry, with_histories
 from lims.catalogue.models import Setup, SetupStandard
 from lims.core.language import local
+from lims.core.procedures import entered_value
 from lims.jobs.equipment import chosen_standards
 from lims.jobs.models import Job
 from lims.standards.models import Standard
 
 # Besides accuracies, these parts of a record describe the rig.
 _OF_THE_RIG = ("medium", "reference_basis", "reference_unit", "tank", "calibrating_facility")
+_RIGS = (Measures.LIQUID_FLOW, Measures.GAS_FLOW, Measures.VOLUME)
 
 
 @dataclass
@@ -54,6 +57,12 @@ class Rigging:
     def others(self) -> list[Standard]:
         return [use.standard for use in self.uses if not use.path]
 
+    @property
+    def main(self) -> Standard | None:
+        """The rig itself, as against its companions."""
+        standards = [use.standard for use in self.uses]
+        return min(standards, key=lambda each: each.measures not in _RIGS, default=None)
+
 
 def _as_uses(served: list[tuple[Slot, Standard]]) -> Iterator[SetupStandard]:
     """Neighbouring points with the same standard become one span."""
@@ -78,7 +87,25 @@ def _entered(root: Node, draft: Draft) -> Iterator[tuple[str, Any]]:
         )
         value = value_at(draft, path)
         if is_ours and not node.declared.standard and any(leaves(value)):
-            yield path, {"value": value, "unit": unit_of(root, draft, node)}
+            yield path, {"value": value, "unit": unit_of(root, draft, node) or ""}
+
+
+def entered_in_words(root: Node, entered: dict[str, Any]) -> dict[str, tuple[str, str]]:
+    """By path, its label and its value."""
+
+    def figures(path: str, saved: dict[str, Any]) -> Iterator[str]:
+        for at, text in leaves(saved["value"], path):
+            node = root.find(at)
+            if node and at != path and node.name != "*":
+                unit = node.declared.unit or saved["unit"] * (node.name not in ("k", "class"))
+                yield f"{local(node.label)} {text} {unit}".strip()
+            else:
+                yield entered_value(root, at, text)
+
+    return {
+        path: (local(root.locate(path)), ", ".join(figures(path, saved)))
+        for path, saved in entered.items()
+    }
 
 
 @dataclass
@@ -125,7 +152,11 @@ def _put_entered(root: Node, rigged: Rigged, path: str, saved: dict[str, Any]) -
     if node.kind == "choice" and old and _has_runs(rigged.draft):
         text = _("%(where)s differs from the set-up's, and stays: readings were entered under it.")
         rigged.notes.append(text % facts)
-    elif node.kind == "choice" or is_relative or saved["unit"] == unit_of(root, rigged.draft, node):
+    elif (
+        node.kind == "choice"
+        or is_relative
+        or saved["unit"] == (unit_of(root, rigged.draft, node) or "")
+    ):
         set_at(rigged.draft, path, deepcopy(saved["value"]))
     else:
         rigged.notes.append(_("%(where)s was saved in another unit. Enter it.") % facts)

@@ -27,10 +27,14 @@ from lims.jobs.services import update_job
 
 SETUP_USED = Action("job.setup_used", _("Set-up used"))
 STARTED_FROM = Action("job.started_from", _("Started from"))
+# What a job keeps when it starts from another.
+_OWN = ("environment", "remarks")
 
 
 def model_of_job(job: Job) -> InstrumentModel | None:
-    """The catalogue's entry of this job's make and procedure."""
+    """Its instrument's, or else the catalogue's entry of that make and procedure."""
+    if (own := job.instrument.catalogue_model) and own.procedure == job.procedure:
+        return own
     make = {name: getattr(job.instrument, name) for name in ("manufacturer", "model")}
     return InstrumentModel.objects.filter(procedure=job.procedure, **make).first()
 
@@ -121,6 +125,11 @@ def take_offers(actor: User, job: Job, keys: Collection[str]) -> Job:
         return change_readings(actor, job, changes).job
 
 
+def is_untouched(job: Job) -> bool:
+    entered = entered_paths(job) & set(dict(leaves(job.record)))
+    return all(path.startswith(_OWN) for path in entered)
+
+
 def start_from(actor: User, job: Job, source: Job) -> list[str]:
     """Take another job's nameplate, points and set-up. Returns notes, as `apply_setup` does."""
     require(actor, Permission.ENTER_READINGS)
@@ -128,14 +137,13 @@ def start_from(actor: User, job: Job, source: Job) -> list[str]:
         job, source = current(job), current(source)
         if source == job or source.procedure != job.procedure:
             raise Invalid(_("Choose another job of the same procedure."), field="source")
-        entered = entered_paths(job) & set(dict(leaves(job.record)))
-        if any(not path.startswith(("environment.", "remarks")) for path in entered):
+        if not is_untouched(job):
             raise Refusal(_("Values are entered in this job already. Use a set-up instead."))
         is_same = source.instrument_id == job.instrument_id
         of_model = part_of(job.declaration.outline, source.record, is_of_model)
         own = source.record if is_same else job.instrument.setup
         draft = starting_draft(job.declaration, own, of_model)
-        draft |= {name: job.record.get(name) for name in ("environment", "remarks")}
+        draft |= {name: job.record.get(name) for name in _OWN}
         job = _write(actor, job, draft, Source.PROPOSED, "")
         notes = _rig(actor, job, Rigging.of_job(source), "", "")
         STARTED_FROM.record(actor, job, name=source.number)

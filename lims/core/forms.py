@@ -9,7 +9,7 @@ from django.contrib import messages
 from django.db.models import BLANK_CHOICE_DASH, QuerySet
 from django.forms.renderers import DjangoTemplates
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect, render, resolve_url
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
@@ -79,26 +79,31 @@ class Picker(forms.Select):
 
     template_name = "core/picker.html"
 
-    def __init__(self, route: str) -> None:
+    def __init__(self, route: str, describe: Callable[[Any], str] = str) -> None:
         super().__init__()
-        self.route = route
+        self.route, self.describe = route, describe
 
     def get_context(self, name: str, value: Any, attrs: Any) -> dict[str, Any]:
         all_choices: Any = self.choices
         rows = all_choices.queryset
-        chosen = list(rows.filter(pk=value)) if str(value).isdecimal() else []
+        chosen = (
+            list(rows.filter(pk=value)) if str(value).isdecimal() and len(str(value)) < 19 else []
+        )
         if issubclass(rows.model, Mergeable):
             rows = rows.filter(is_retired=False)
         offered = dict.fromkeys([*chosen, *rows.order_by("-pk")[:_OPTIONS_SHOWN]])
-        self.choices = [("", _NOTHING), *((row.pk, str(row)) for row in offered)]
+        self.choices = [("", _NOTHING), *((row.pk, self.describe(row)) for row in offered)]
         context = super().get_context(name, value, attrs)
         self.choices = all_choices
-        return {**context, "route": self.route}
+        return {**context, "address": resolve_url(self.route)}
 
 
-def picker_options(request: HttpRequest, rows: QuerySet[Any]) -> HttpResponse:
+def picker_options(
+    request: HttpRequest, rows: QuerySet[Any], describe: Callable[[Any], str] = str
+) -> HttpResponse:
     found = search(rows, request.GET.get("q", "")).order_by("-pk")[:_OPTIONS_SHOWN]
-    return render(request, "core/picker_options.html", {"rows": found})
+    options = [(row.pk, describe(row)) for row in found]
+    return render(request, "core/picker_options.html", {"options": options})
 
 
 class RowsField(forms.ModelMultipleChoiceField):

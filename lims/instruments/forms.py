@@ -5,14 +5,37 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.clients.models import Client
 from lims.core.forms import Picker, ReasonForm, yes_or_no
-from lims.instruments.models import Instrument
+from lims.instruments.models import Instrument, InstrumentModel
 
 
-class InstrumentForm(forms.ModelForm):
+class ModelField(forms.ModelChoiceField):
+    def __init__(self, **options: Any) -> None:
+        offered = InstrumentModel.objects.filter(is_retired=False)
+        super().__init__(offered, widget=Picker("catalogue:model_options"), **options)
+
+
+class OfModelForm(forms.ModelForm):
+    catalogue_model = ModelField(
+        label=_("Model in the catalogue"),
+        required=False,
+        help_text=_("Its jobs start with this model's nameplate and points."),
+    )
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        field: Any = self.fields["catalogue_model"]
+        field.queryset |= InstrumentModel.objects.filter(pk=self.instance.catalogue_model_id)
+        # A new instrument takes from its model what is left blank.
+        if self.instance.pk is None:
+            self.fields["name"].required = self.fields["procedure"].required = False
+
+
+class InstrumentForm(OfModelForm):
     class Meta:
         model = Instrument
         fields = [
             "client",
+            "catalogue_model",
             "procedure",
             "name",
             "name_en",

@@ -1,12 +1,18 @@
 """What instruments of one model have in common: a nameplate, and the points to calibrate at."""
 
-from collections.abc import Callable
+import operator
+from collections.abc import Callable, Iterator
 from typing import Any
 
+from django.utils.translation import gettext as _
+
+from calibration.core.numbers import read_number
 from calibration.core.outline import Node
 from calibration.core.paths import leaves, set_at
 from calibration.core.procedure import Draft, Procedure
 from calibration.entry.drafts import is_kept, kept_fields, new_draft, unit_of
+from lims.core.language import local
+from lims.core.procedures import entered_value
 
 # Kept fields that are true of one instrument only.
 _INDIVIDUAL = {
@@ -18,6 +24,7 @@ _INDIVIDUAL = {
     "parameter_changes",
     "meter_sets",
 }
+_LIMITS = {"gt": operator.gt, "ge": operator.ge, "lt": operator.lt, "le": operator.le}
 
 
 def is_point(root: Node, path: str) -> bool:
@@ -52,3 +59,34 @@ def starting_draft(procedure: Procedure[Any], own: Draft, of_model: Draft) -> Dr
         if node and unit_of(root, draft, node) == unit_of(root, as_modelled, node):
             set_at(draft, path, value)
     return draft
+
+
+def slips(root: Node, draft: Draft) -> Iterator[str]:
+    """A job keeps a mistyped value to be corrected, but a model would pass it to a thousand."""
+    for path, text in leaves(draft):
+        if (node := root.find(path)) and not _is_possible(node, text):
+            facts = {"where": local(root.locate(path)), "value": text[:40]}
+            yield _("%(where)s cannot be “%(value)s”.") % facts
+
+
+def _is_possible(node: Node, text: str) -> bool:
+    if node.kind in ("number", "integer"):
+        number = read_number(text)
+        if number is None or (node.kind == "integer" and not number.is_integer()):
+            return False
+        return all(test(number, node.limits[n]) for n, test in _LIMITS.items() if n in node.limits)
+    choices = ("true", "false") if node.kind == "boolean" else node.choices
+    return not choices or text in choices
+
+
+def in_words(root: Node, draft: Draft) -> list[tuple[str, str]]:
+    """Each value with its label, in the order of the form."""
+    order = {path: place for place, (path, _node) in enumerate(root.walk())}
+    said = []
+    for path, value in leaves(draft):
+        if node := root.find(path):
+            pattern = ".".join("*" if key.isdigit() else key for key in path.split("."))
+            unit = node.declared.unit_from and not node.choices and unit_of(root, draft, node)
+            text = f"{value} {unit}" if unit else entered_value(root, path, value)
+            said.append((order[pattern], local(root.locate(path)), text))
+    return [(label, text) for _place, label, text in sorted(said, key=operator.itemgetter(0))]

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.paths import differences
 from calibration.core.procedure import Draft, Procedure
 from calibration.entry.drafts import kept_fields
+from calibration.registry import get_procedure
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.audit.services import save_entry
@@ -18,6 +19,7 @@ from lims.core.events import owner_changed
 from lims.core.locking import writing
 from lims.core.saving import current, refresh_dependants
 from lims.instruments.models import IDENTITY, FormerOwner, Instrument, InstrumentModel, SetupChange
+from lims.instruments.nameplates import slips
 
 TRANSFERRED = Action("instrument.transferred", _("Transferred to"))
 OWNER_CORRECTED = Action("instrument.owner_corrected", _("Owner corrected to"))
@@ -35,7 +37,11 @@ def save_instrument(actor: User, instrument: Instrument, values: Mapping[str, An
 def save_model(actor: User, model: InstrumentModel, values: Mapping[str, Any]) -> InstrumentModel:
     """No instrument and no job that exists changes with it."""
     require(actor, Permission.EDIT)
-    return save_entry(actor, model, values)
+    with writing():
+        model = save_entry(actor, model, values)
+        if reasons := list(slips(get_procedure(model.procedure).outline, model.record)):
+            raise Invalid(*reasons)
+    return model
 
 
 def change_owner(

@@ -10,7 +10,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from calibration.core.paths import leaves
 from calibration.registry import get_procedure
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, picker_options
@@ -19,6 +18,7 @@ from lims.core.procedures import entered_value, procedure_choices
 from lims.instruments import services
 from lims.instruments.forms import InstrumentForm, OwnerForm
 from lims.instruments.models import IDENTITY, Instrument, SetupChange
+from lims.instruments.nameplates import in_words
 from lims.merges.pages import lead_to_survivor, merge_page, undoing_page
 
 _COMPARED = ("client", "procedure", *IDENTITY, "location", "interval_months", "external_id")
@@ -52,6 +52,7 @@ def instrument_list(request: Request) -> HttpResponseBase:
             Filter("procedure", _("Procedure"), "procedure", procedure_choices()),
             Filter("due", _("Due"), _by_due, due),
             Filter("client", _("Client"), "client"),
+            Filter("model", _("Instrument model"), "catalogue_model"),
         ],
         empty=_("No instruments yet. Add one, or import your register."),
         buttons=[Button(_("Add an instrument"), reverse("instruments:add"))],
@@ -68,9 +69,6 @@ def detail(request: Request, pk: int) -> HttpResponse:
     instrument = get_object_or_404(Instrument.objects.select_related("client"), pk=pk)
     if instrument.merged_into:
         return lead_to_survivor(request, instrument)
-    root = get_procedure(instrument.procedure).outline
-    order = {path: place for place, (path, _node) in enumerate(root.walk())}
-    kept = sorted(leaves(instrument.setup), key=lambda leaf: order.get(_pattern(leaf[0]), 0))
     changes = []
     own = Q(instrument=instrument) | Q(instrument__in=instrument.duplicates.all())
     for change in SetupChange.objects.filter(own).order_by("-pk")[:200]:
@@ -80,14 +78,10 @@ def detail(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": instrument,
         "instrument": instrument,
-        "setup": [(root.locate(p), entered_value(root, p, v)) for p, v in kept if root.find(p)],
+        "setup": in_words(get_procedure(instrument.procedure).outline, instrument.setup),
         "setup_changes": changes,
     }
     return render(request, "instruments/detail.html", context)
-
-
-def _pattern(path: str) -> str:
-    return ".".join("*" if key.isdigit() else key for key in path.split("."))
 
 
 @allow(Permission.EDIT)

@@ -8,9 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.clients.models import Client, Contact
 from lims.core.forms import Picker, ReasonForm, RowsField, yes_or_no
-from lims.instruments.models import Instrument
+from lims.instruments.forms import ModelField, OfModelForm
+from lims.instruments.models import IDENTITY, Instrument
 from lims.jobs.forms import calibrators
 from lims.orders.models import Order, OrderItem
+from lims.orders.serials import LONGEST_LIST
 from lims.orders.services import ITEM_FIELDS, MOST_INSTRUMENTS, Descriptions, jobs_in_hand
 
 _LONGEST_DESCRIPTION = 300
@@ -88,18 +90,46 @@ class TickingForm(forms.Form):
         return {name: self.data.get(f"{name}-{pk}", "").strip() for name in ITEM_FIELDS}
 
 
-class ReceiveForm(TickingForm):
+class TermsForm(forms.Form):
     client = forms.ModelChoiceField(
         Client.objects.all(), label=_("Client"), widget=Picker("clients:options")
     )
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        self.fields |= forms.fields_for_model(Order, _TERMS)
+        self.fields |= {"assignee": AssigneeField(), **forms.fields_for_model(Order, _TERMS)}
         self.fields["received_on"].show_hidden_initial = False
         contacts = active_contacts(ids([self["client"].value()]))
         self.fields["contact"].queryset = contacts  # type: ignore[attr-defined]
         self.order_fields([*_TERMS[:3], "assignee", *_TERMS[3:]])
+
+
+class ReceiveForm(TermsForm, TickingForm):
+    pass
+
+
+class DeliveryForm(TermsForm):
+    model = ModelField(required=True, label=_("Instrument model"))
+    serials = forms.CharField(
+        label=_("Serial numbers"),
+        max_length=LONGEST_LIST,
+        required=False,
+        widget=forms.Textarea,
+        help_text=_("A range such as G2400001 ~ G2400030, a pasted column, or several of either."),
+    )
+    file = forms.FileField(label=_("Or a file with a column of serial numbers"), required=False)
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields |= forms.fields_for_model(OrderItem, list(ITEM_FIELDS))
+
+    def clean_serials(self) -> str:
+        if not self.cleaned_data["serials"]:
+            raise forms.ValidationError(_("Give the serial numbers."))
+        return str(self.cleaned_data["serials"])
+
+    def terms(self) -> list[forms.BoundField]:
+        return [each for each in self if each.name not in self.declared_fields]
 
 
 class MoreInstrumentsForm(TickingForm):
@@ -130,10 +160,10 @@ class ClientCorrectionForm(ReasonForm):
     field_order = ["client", "with_instruments"]
 
 
-class NewInstrumentForm(forms.ModelForm):
+class NewInstrumentForm(OfModelForm):
     class Meta:
         model = Instrument
-        fields = ["procedure", "name", "name_en", "manufacturer", "model", "serial"]
+        fields = ["catalogue_model", "procedure", *IDENTITY]
 
 
 class ItemForm(forms.ModelForm):

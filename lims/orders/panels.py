@@ -17,6 +17,11 @@ def orders_of_client(request: Request, client: Client) -> dict[str, Any] | None:
     return {"client": client, "orders": orders} if orders else None
 
 
+@panel("dashboard_actions", "orders/delivery_button.html")
+def receive_a_delivery(request: Request, nothing: None) -> dict[str, Any]:
+    return {}
+
+
 @panel("client_actions", "orders/client_actions.html")
 def receive_from_client(request: Request, client: Client) -> dict[str, Any]:
     return {"client": client}

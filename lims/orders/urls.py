@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lims.orders import counter, views
+from lims.orders import counter, delivery_page, views
 
 app_name = "orders"
 urlpatterns = [
@@ -9,6 +9,7 @@ urlpatterns = [
     path("add/offers/", counter.offers, name="offers"),
     path("add/contacts/", counter.contacts, name="contacts"),
     path("add/instrument/", counter.new_instrument, name="new_instrument"),
+    path("delivery/", delivery_page.receive, name="delivery"),
     path("<int:pk>/", views.detail, name="detail"),
     path("<int:pk>/edit/", views.edit, name="edit"),
     path("<int:pk>/client/", views.correct_client, name="correct_client"),

@@ -57,7 +57,10 @@ def order_list(request: Request) -> HttpResponseBase:
         ],
         search=_with_jobs,
         empty=_("No orders yet. Receive one when a client brings instruments."),
-        buttons=[Button(_("Receive an order"), reverse("orders:add"))],
+        buttons=[
+            Button(_("Receive a delivery"), reverse("orders:delivery")),
+            Button(_("Receive an order"), reverse("orders:add")),
+        ],
     ).respond(request)
 
 

@@ -4,31 +4,12 @@ import { byId, say, setup } from "../entry/dom.js";
 import { listFindings } from "../entry/findings.js";
 import { Form } from "../entry/form.js";
 import { tell } from "../entry/notice.js";
+import { scratchSheet } from "../entry/scratch.js";
 
 const PAUSE_MS = 400;
-const committed = new Map(Object.entries(setup.values));
-const typing = new Map();
 let [timer, latest] = [null, null];
 
-const sheet = {
-  values: () => new Map([...committed, ...typing].filter(([path, value]) => value || typing.has(path))),
-  mark: (path) => (typing.has(path) ? "typing" : ""),
-  type(path, text) {
-    typing.set(path, text);
-    changed(PAUSE_MS);
-  },
-  abandon(path) {
-    typing.delete(path);
-    changed();
-  },
-  commit(cells) {
-    for (const [path, value] of cells) {
-      committed.set(path, value);
-      typing.delete(path);
-    }
-    changed();
-  },
-};
+const sheet = scratchSheet(setup.values, (isTyping) => changed(isTyping ? PAUSE_MS : 0));
 const form = new Form(byId("form"), setup.form, sheet, tell);
 
 function changed(pause = 0) {
