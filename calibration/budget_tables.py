@@ -118,9 +118,13 @@ def _budgets(title: Text, stated: Sequence[Statement]) -> Table:
     columns = [
         column("Input, source and evaluation", "输入量、来源及评定", numeric=False),
         column("Figure", "项目", numeric=False),
-        *(Column(label=label) for label in labels),
+        *(Column(label=_on_two_lines(label)) for label in labels),
     ]
     return Table(title=title, columns=columns, rows=rows, note=_models(stated))
+
+
+def _on_two_lines(label: Text) -> Text:
+    return replace(label, en=label.en.replace(", ", "\n", 1), zh=label.zh.replace("，", "\n", 1))
 
 
 def _source(lines: Mapping[int, BudgetLine], stated: Sequence[Statement]) -> list[Row]:
@@ -204,7 +208,8 @@ def _symbol(line: BudgetLine) -> Text:
 
 
 def _model(statement: Statement) -> Text:
-    return formula(statement.budget.formula, [line.symbol for line in statement.budget.lines])
+    written = statement.budget.formula.replace(" * ", "·").replace(" - ", " − ")
+    return formula(written, [line.symbol for line in statement.budget.lines])
 
 
 def _models(stated: Sequence[Statement]) -> Text:

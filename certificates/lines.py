@@ -19,7 +19,7 @@ _WIDE = "\u2e80-\uffff"
 # After spaces, a slash or a hyphen in a word, and around Chinese; but punctuation stays attached.
 _BREAK = re.compile(
     rf"(?<![（《“(])(?:(?<= )|(?<=[a-z]{{3}}[-/])|(?<=[{_WIDE}])|(?=[{_WIDE}]))"
-    r"(?![ ，。、；：）》”！？%),.;:])"
+    r"(?<!= )(?![= ，。、；：）》”！？%),.;:])"
 )
 
 

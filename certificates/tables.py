@@ -16,7 +16,7 @@ _GAP = 0.8
 _SMALLEST_TYPE = 6.5
 # A longer word, such as a pasted path, is broken rather than given the whole page.
 _LONGEST_WORD = 13.0
-_LONGEST_LINE = 30.0
+_WORTH_A_LINE, _LONGEST_LINE = 20.0, 30.0
 _SHORT_CELL = 9.0
 _NARROWEST_FACT, _LABEL_SHARES = 20.0, (0.48, 0.36, 0.6, 0.76)
 _KEPT_WHOLE, _STRIP = 170.0, 45.0
@@ -33,7 +33,7 @@ class DrawnTable:
 
 @dataclass(frozen=True)
 class _Column:
-    """`needs` are widths in em: with every line wrapped, with only the heading, with none."""
+    """`needs` are widths in em: with every line wrapped, with short cells whole, with all."""
 
     head: list[Line]
     cells: list[list[Line]]
@@ -123,8 +123,8 @@ def _measured(column: Column, setting: Setting, cells: list[list[Line]], gap: fl
     figures = aligned if column.numeric and any(indents) else 0.0
     padding = 2 * PADDING + 0.1 + gap
     least = min(max(widest(words), running, figures, 1.0), _LONGEST_WORD) + padding
-    cells_whole = max(least, min(aligned, _LONGEST_LINE) + padding)
-    most = max(cells_whole, min(widest(head), _LONGEST_LINE) + padding)
+    cells_whole = max(least, min(aligned, _WORTH_A_LINE) + padding)
+    most = max(cells_whole, min(max(widest(head), aligned), _LONGEST_LINE) + padding)
     return _Column(head, cells, [gap, *indents], column.numeric, (least, cells_whole, most))
 
 

@@ -1,10 +1,10 @@
 """What a check found, and the error that carries findings when no result exists."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from calibration.core.text import Text
+from calibration.core.text import Marks, Text
 
 Severity = Literal["error", "deviation", "note"]
 
@@ -23,21 +23,25 @@ class Finding:
     message: str
     message_zh: str
     confirm: bool = False
+    verbatim: Marks = field(default=(), compare=False, repr=False)
 
     @classmethod
     def of(cls, severity: Severity, code: str, path: str, clause: str, text: Text) -> "Finding":
-        return cls(code, severity, path, clause, text.en, text.zh)
+        return cls(code, severity, path, clause, text.en, text.zh, verbatim=text.verbatim)
 
     @classmethod
     def doubt(cls, code: str, path: str, clause: str, text: Text) -> "Finding":
-        return cls(code, "note", path, clause, text.en, text.zh, confirm=True)
+        return cls(
+            code, "note", path, clause, text.en, text.zh, confirm=True, verbatim=text.verbatim
+        )
 
     @property
     def text(self) -> Text:
-        return Text(self.message, self.message_zh)
+        return Text(self.message, self.message_zh, verbatim=tuple(self.verbatim))
 
     def as_json(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if value is not False}
+        listed = vars(self) | {"verbatim": list(self.verbatim) or False}
+        return {key: value for key, value in listed.items() if value is not False}
 
     def __str__(self) -> str:
         return f"{self.path or 'record'}: {self.message}"

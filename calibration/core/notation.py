@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FIGURE = re.compile(rf"[±≥≤]? ?{_NUMBER}(?: ~ {_NUMBER})?(?: \S+)?")
-_INDEX = r"_(?P<index>[A-Za-z0-9]{1,4})(?![A-Za-z0-9_])"
+_INDEX = r"_(?P<index>[A-Za-z0-9]{1,12})(?![A-Za-z0-9_])"
 _ALONE = r"(?<![A-Za-zα-ω_°'’])"
 # Letters that also name a unit, an appendix or a class are quantities only where nothing says so.
 _USUAL = (
@@ -24,7 +24,8 @@ _REST = (
     r"|(?<![A-Za-z0-9_.])(?P<mantissa>\d+\.?\d*)[eE](?P<exponent>[-+]?\d{1,3})(?![A-Za-z0-9])"
     r"|(?<![^\s(（\[=，,:：;；~～±<>≤≥为])(?P<minus>-)(?=\.?\d)"
 )
-_QUOTED = re.compile("“[^”]*”")
+# What is quoted, and a compound unit after its number.
+_KEPT = re.compile(r"“[^”]*”|(?<=\d )[A-Za-z]+[²³]?/[smhLK](?![A-Za-z_])")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LETTERS = re.compile(r"(?<![A-Za-z_°])(?<!\d )(Re|[A-Za-z])(?![A-Za-z])")
 
@@ -48,7 +49,7 @@ def set_words(
     """
     if len(text) == 1 and text.isascii() and not symbols:
         return (Run(text),)  # By itself it is more likely a class or a type.
-    kept = [each.span() for each in _QUOTED.finditer(text)]
+    kept = [each.span() for each in _KEPT.finditer(text)]
     kept += [found.span() for each in verbatim for found in re.finditer(re.escape(each), text)]
     runs, done = [], 0
     for found in _pattern(symbols).finditer(text):

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
 from calibration.core.notation import Run, could_be_misread, letters_of, set_words
 
 DocumentLanguage = Literal["zh", "en", "both"]
-_Marks = Annotated[tuple[str, ...], Field(exclude_if=lambda marks: not marks)]
+Marks = Annotated[tuple[str, ...], Field(exclude_if=lambda marks: not marks)]
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Text:
 
     en: str
     zh: str
-    symbols: _Marks = field(default=(), compare=False, repr=False)
-    verbatim: _Marks = field(default=(), compare=False, repr=False)
+    symbols: Marks = field(default=(), compare=False, repr=False)
+    verbatim: Marks = field(default=(), compare=False, repr=False)
 
     def in_language(self, language: str | None) -> str:
         return self.zh if (language or "").startswith("zh") else self.en
@@ -45,8 +45,9 @@ class Text:
 
         return _made_of(fill(self.en, "en"), fill(self.zh, "zh"), [self, *values.values()])
 
-    def as_json(self) -> dict[str, str]:
-        return {"en": self.en, "zh": self.zh}
+    def as_json(self) -> dict[str, Any]:
+        marks = {"verbatim": list(self.verbatim)} if self.verbatim else {}
+        return {"en": self.en, "zh": self.zh, **marks}
 
 
 def formula(written: str, symbols: Iterable[str] = ()) -> Text:

@@ -2,7 +2,7 @@
 
 from django.utils.translation import get_language
 
-from calibration.core.text import Text
+from calibration.core.text import Text, as_typed
 
 
 def local(value: object) -> str:
@@ -14,4 +14,4 @@ def local(value: object) -> str:
 
 def bilingual(chinese: str, english: str) -> Text:
     """A register's pair of names, of which the English one is optional."""
-    return Text(english or chinese, chinese or english)
+    return as_typed(Text(english or chinese, chinese or english))

@@ -1,6 +1,6 @@
 """What a replacement certificate says has changed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from calibration.core.outline import Node
 from calibration.core.paths import differences
@@ -16,7 +16,9 @@ _UNCERTAINTY = Text("U at {label}, %", "{label} 扩展不确定度，%")
 
 
 def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
-    before, after = dict(_printed(old)), dict(_printed(new))
+    # A later release may name a quantity otherwise, which is no change.
+    names = {path: each.measurand.quantity for path, each in statements(new.result)}
+    before, after = dict(_printed(old, names)), dict(_printed(new, names))
     changes = [
         Change(what=what, old=before.get(what) or DASH, new=after.get(what) or DASH)
         for what in before | after
@@ -33,7 +35,7 @@ def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
     ]
 
 
-def _printed(content: Content) -> Iterator[tuple[Text, Cell]]:
+def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text, Cell]]:
     """What the certificate prints besides its readings, by name."""
     rule = content.options.decision_rule
     yield Text("Laboratory", "实验室"), _both(content.laboratory.name)
@@ -60,9 +62,9 @@ def _printed(content: Content) -> Iterator[tuple[Text, Cell]]:
             Text("Verdict", "检定结论"),
             Text("Pass", "合格") if passed else Text("Fail", "不合格"),
         )
-    for _, statement in statements(content.result):
+    for path, statement in statements(content.result):
         measurand, printed = statement.measurand, statement.printed
-        result = _RESULT.format(quantity=measurand.quantity, label=measurand.label)
+        result = _RESULT.format(quantity=names.get(path, measurand.quantity), label=measurand.label)
         yield result, f"{printed.value} {measurand.unit}".strip()
         yield _UNCERTAINTY.format(label=measurand.label), printed.expanded_uncertainty_percent
 

@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from importlib.resources import files
 
 import pytest
 
@@ -10,13 +11,21 @@ from calibration.budget_tables import budget_blocks, budgets_side_by_side
 from calibration.core.report import DASH
 from calibration.core.statements import statements
 from calibration.layout import certificate_blocks
+from calibration.methods import procedure_of
 from calibration.registry import KEYS, get_procedure
 
+STARTERS = {each.name: each for each in (files("calibration.methods") / "starters").iterdir()}
+METHODS = [*KEYS, *sorted(STARTERS)]
 DRIFT = {"label": {"en": "Drift", "zh": "漂移"}, "standard_uncertainty_percent": 0.1}
 
 
 def stated(key):
-    result = calculate(get_procedure(key).example(), Options(components=[DRIFT])).result
+    if key in STARTERS:
+        method = STARTERS[key].read_text("utf-8")
+        record = procedure_of(method).example()
+        result = calculate(record, method=method).result
+    else:
+        result = calculate(get_procedure(key).example(), Options(components=[DRIFT])).result
     return [each for _, each in statements(result)]
 
 
@@ -31,7 +40,7 @@ def assert_multiplies_out(u, u_unit, c, c_unit, contribution, unit):
     assert bare[1] == ("" if bare[0] == unit else f"{unit}/{bare[0]}".rstrip("/"))
 
 
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("key", METHODS)
 def test_each_row_of_a_budget_multiplies_out(key):
     for statement in stated(key):
         (table,) = budget_blocks(statement)
@@ -41,9 +50,11 @@ def test_each_row_of_a_budget_multiplies_out(key):
             assert_multiplies_out(*u, *c, row.cells[7], table.columns[7].unit)
 
 
-@pytest.mark.parametrize("key", KEYS)
+@pytest.mark.parametrize("key", METHODS)
 def test_budgets_side_by_side_multiply_out_and_add_up_to_each_combined_uncertainty(key):
-    budgets = (stated(key) * 2)[:10]
+    first, *others = stated(key)
+    alike = [each for each in others if each.measurand.quantity == first.measurand.quantity]
+    budgets = [first, first, *(others if key in KEYS else alike)][:10]
     (table,) = budgets_side_by_side(budgets)
     *sources, totals = (table.rows[at : at + 4] for at in range(0, len(table.rows), 4))
     for at, statement in enumerate(budgets, 2):

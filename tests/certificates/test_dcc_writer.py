@@ -231,7 +231,7 @@ def complaints(xml):
     return [each.text for each in found.failed_assertions + errors if "@schemaV" not in each.test]
 
 
-@pytest.mark.parametrize(("key", "language"), zip(KEYS, cycle(["both", "zh", "en"])))
+@pytest.mark.parametrize(("key", "language"), list(zip(KEYS, cycle(["both", "zh", "en"]))))
 def test_ptbs_schematron_accepts_every_procedure_in_any_language(key, language):
     xml = write_dcc(issued(get_procedure(key).example(), language=language))
     assert complaints(xml) == []

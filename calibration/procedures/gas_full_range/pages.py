@@ -38,7 +38,7 @@ _SHORT = {
     "reference_volume_m3": Text("Facility volume", "装置体积"),
     "duration_s": Text("Time", "时间"),
 }
-_AGAINST = {"0.2-q-max": formula("0.2 q_max"), "reference": formula("Q_s")}
+_AGAINST = {"0.2-q-max": formula("0.2\xa0q_max"), "reference": formula("Q_s")}
 _BASIS = column("δ is against", "δ 的基准", numeric=False)
 _ZONES = {"below_q_t": formula("q < q_t"), "from_q_t": formula("q ≥ q_t")}
 

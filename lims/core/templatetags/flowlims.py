@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import get_language
 
-from calibration.core.notation import set_figures
+from calibration.core.notation import set_figures, set_words
 from calibration.core.report import Block, Plot, Row, Table, fixed, significant
 from calibration.core.text import Text
 from certificates.notation import as_html
@@ -31,6 +31,12 @@ def in_own_language(value: object) -> str:
 def figure(value: object, numeric: bool = True) -> str:
     """As `local`, with true minus signs and powers of ten where the value is `numeric`."""
     return set_figures(value) if numeric and isinstance(value, str) else in_own_language(value)
+
+
+@register.filter
+def notation(words: object) -> str:
+    """For the product's own translated words, never for a user's."""
+    return mark_safe(as_html(set_words(str(words))))
 
 
 @register.simple_tag(takes_context=True)

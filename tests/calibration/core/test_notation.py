@@ -1,6 +1,7 @@
 import pytest
 from pydantic import TypeAdapter
 
+from calibration.core.findings import Finding
 from calibration.core.notation import set_figures
 from calibration.core.text import Text, as_typed, formula, join
 from certificates.notation import as_html
@@ -47,6 +48,7 @@ def test_what_only_looks_like_a_symbol_is_left(words):
 
 def test_a_formula_sets_every_letter_and_each_declared_symbol_but_no_unit():
     assert shown(formula("V·(293.15 K/T_s)")) == "*V*·(293.15 K/*T*_{s})"
+    assert shown(formula("h_rising·9.81 m/s²")) == "*h*_{rising}·9.81 m/s²"
     assert shown(formula("rho_w·Vn/m", ["rho_w", "Vn"])) == "*rho*_{w}·*Vn*/*m*"
 
 
@@ -55,6 +57,12 @@ def test_a_users_text_stays_as_typed_inside_a_label_and_through_storage(typed):
     stored = TypeAdapter(Text)
     made = join([Text("{a}: k", "{a}: k").format(a=typed), as_typed(Text(typed, typed))])
     assert shown(stored.validate_json(stored.dump_json(made))) == f"{typed}: *k*, {typed}"
+
+
+def test_a_finding_remembers_what_a_user_wrote():
+    text = Text("U of line {line}", "管线 {line} 的 U").format(line="D")
+    stored = Finding.of("note", "code", "", "", text).as_json()
+    assert shown(Finding(**stored).text) == shown(Text(**text.as_json())) == "*U* of line D"
 
 
 def test_a_plain_label_is_stored_as_the_first_release_stored_it():

@@ -109,10 +109,13 @@ def test_the_same_seed_gives_the_same_trials(calc):
 
 def test_documents_are_written_as_drafts(calc):
     options = ["--pdf", "a.pdf", "--original-record", "b.pdf", "--dcc", "c.xml"]
+    options += ["--document-language", "zh"]
     assert calc(RECORDS / "pitot-worked-example.json", *options)[0] == 0
     for name in ("a.pdf", "b.pdf"):
         pages = pypdf.PdfReader(io.BytesIO(Path(name).read_bytes())).pages
         assert "0.6454" in "".join(page.extract_text() for page in pages)
+        assert "Page" not in pages[0].extract_text()
+    assert b'lang="en"' not in Path("c.xml").read_bytes()
     assert b"digitalCalibrationCertificate" in Path("c.xml").read_bytes()
 
 

@@ -48,7 +48,7 @@ def test_a_stale_result_is_never_shown_and_the_page_waits_for_the_new_one(lab, a
     run_due_work()
     assert client.get(progress)["HX-Refresh"] == "true"
     # √(0.3595² − 0.15² + 0.30²) = 0.444
-    assert "U = 0.44 %" in client.get(job.get_absolute_url()).text
+    assert "<var>U</var> = 0.44 %" in client.get(job.get_absolute_url()).text
 
 
 def test_a_refused_signature_shows_why_and_offers_the_new_content(lab, as_user):

@@ -70,7 +70,7 @@ def chain(statement: Statement) -> Table:
         column("Instruments and other sources", "仪表及其他来源", numeric=False),
         column("Quantity", "输入量", numeric=False),
         column("Its u", "标准不确定度 u"),
-        column("In the flow, |c|·u", "对流量的分量 |c|·u", "%"),
+        column("Contribution", "对流量的分量", "%"),
     ]
     title = Text("From each instrument to the flow", "从各仪表到流量的不确定度传递")
     return Table(title=title, columns=columns, rows=rows, note=note)

@@ -204,8 +204,9 @@ def test_a_run_may_give_its_totals_without_start_and_end(method):
     assert stated(record) == stated(example(method))
     assert not findings(record)
     runs = next(b for b in original_record_blocks(calculate(record)) if isinstance(b, Table))
-    assert [each.label.en for each in runs.columns[1:3]] == ["Run", "Difference"]
-    assert float(runs.rows[0].cells[2]) == record["points"][0]["runs"][0]["meter_total"]
+    first = dict(zip((each.label.en for each in runs.columns), runs.rows[0].cells, strict=True))
+    assert first["Meter start"] == "—"
+    assert float(first["Difference"]) == record["points"][0]["runs"][0]["meter_total"]
     del record["points"][0]["runs"][0]["meter_total"]
     assert findings(record) == {("missing", f"{RUN}.meter_start"), ("missing", f"{RUN}.meter_end")}
 
