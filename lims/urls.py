@@ -19,6 +19,7 @@ urlpatterns = [
     path("scope/", include("lims.scope.urls")),
     path("orders/", include("lims.orders.urls")),
     path("batches/", include("lims.batches.urls")),
+    path("review/", include("lims.review.urls")),
     path("traceability/", include("lims.traceability.urls")),
     path("recalls/", include("lims.recalls.urls")),
     path("portal/", include("lims.portal.urls")),

@@ -24,6 +24,7 @@ from lims.standards.services import confirmation_obstacle
 
 SHOWN = 12
 _MOST_APPROVED = 500
+_SOONEST_FIRST = (F("due_on").asc(nulls_last=True), "pk")
 _AWAITS = {Role.VERIFIER: State.CALIBRATED, Role.APPROVER: State.VERIFIED}
 
 
@@ -37,11 +38,27 @@ class Queue:
     has_more: bool
     more: str
     tone: str
+    whole: QuerySet[Job]
 
 
 def waiting_for(user: User) -> list[Queue]:
     """Only the queues that hold something."""
     return [queue for queue in _queues(user) if queue.jobs]
+
+
+def to_sign(user: User) -> QuerySet[Job]:
+    """All that the queues hold for this person to sign, in their order."""
+    authorised = _authorised(user)
+    waiting = Q(state=State.IN_PROGRESS, assignee=user, procedure__in=authorised[Role.CALIBRATOR])
+    for role in _AWAITS:
+        if authorised[role]:
+            waiting |= Q(pk__in=_to_check(user, role, authorised[role]).values("pk"))
+    return Job.objects.filter(waiting, state__in=OPEN_STATES).order_by(*_SOONEST_FIRST)
+
+
+def queue_named(user: User, name: str) -> Queue | None:
+    queues = [overdue_jobs()] if name == "overdue" else _queues(user)
+    return next((queue for queue in queues if queue.name == name), None)
 
 
 def to_confirm(user: User) -> list[Proposal]:
@@ -75,9 +92,10 @@ def _queues(user: User) -> Iterator[Queue]:
 
 
 def _queue(name: str, title: str, jobs: QuerySet[Job], more: str, tone: str = "primary") -> Queue:
+    jobs = jobs.order_by(*_SOONEST_FIRST)
     rows = jobs.select_related("client", "instrument").defer("record", "instrument__setup")
-    found = list(rows.order_by(F("due_on").asc(nulls_last=True), "pk")[: SHOWN + 1])
-    return Queue(name, title, found[:SHOWN], len(found) > SHOWN, more, tone)
+    found = list(rows[: SHOWN + 1])
+    return Queue(name, title, found[:SHOWN], len(found) > SHOWN, more, tone, jobs)
 
 
 def _authorised(user: User) -> dict[str, list[str]]:

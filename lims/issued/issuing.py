@@ -12,7 +12,7 @@ from calibration.core.text import Text
 from certificates.dcc import write_dcc
 from certificates.glyphs import check_glyphs
 from certificates.seal import SealKey, check_in_date, seal
-from certificates.snapshot import Signed, Snapshot
+from certificates.snapshot import Content, Signed, Snapshot
 from lims.audit.log import Action
 from lims.core.events import certificate_issued
 from lims.core.files import store
@@ -24,6 +24,7 @@ from lims.core.work import GiveUp
 from lims.issued import consequences
 from lims.issued.models import Certificate, Reservation
 from lims.issued.numbering import take_number
+from lims.jobs.evaluation import moved_figures
 from lims.jobs.models import Job, State
 from lims.jobs.signing import take_step
 from lims.jobs.workflow import Step, content_obstacles
@@ -54,7 +55,8 @@ def issue_certificate(job_id: int) -> None:
     check_in_date(key)
     printed = [the_laboratory().certificate_prefix, *(s.name + s.title for s in signatures)]
     check_glyphs(content, assets, printed)
-    reservation = _reserve(job, key)
+    moved_figures(job.signed_content.hash)
+    reservation = _reserve(job, content, key)
     if reservation is None:
         return
     snapshot = Snapshot.model_validate(json.loads(reservation.snapshot_json))
@@ -88,7 +90,7 @@ def certificate_facts(certificate: Certificate) -> dict[str, object]:
     }
 
 
-def _reserve(seen: Job, key: SealKey) -> Reservation | None:
+def _reserve(seen: Job, content: Content, key: SealKey) -> Reservation | None:
     with writing():
         job = current(seen)
         if job.state != State.APPROVED or job.round != seen.round or job.signed_content is None:
@@ -103,7 +105,7 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
         job.save()
         token = secrets.token_urlsafe(16)
         snapshot = Snapshot(
-            content=job.signed_content.content,
+            content=content,
             number=job.certificate_number,
             issued_at=now,
             verification_url=settings.PUBLIC_URL + reverse("issued:verify", args=[token]),
@@ -111,7 +113,8 @@ def _reserve(seen: Job, key: SealKey) -> Reservation | None:
             signatures=_signed(job),
         )
         # The content goes in as it was signed, even if this release would write it otherwise.
-        stored = snapshot.model_dump(mode="json") | {"content": json.loads(job.signed_content.text)}
+        stored = snapshot.model_dump(mode="json", exclude={"content"})
+        stored["content"] = json.loads(job.signed_content.text)
         NUMBERED.record(None, job, number=job.certificate_number)
         return Reservation.objects.create(
             job=job, token=token, snapshot_json=canonical_json(stored)

@@ -1,7 +1,9 @@
 """What signers must be told, and then judge for themselves. What forbids is in `workflow`."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -12,28 +14,44 @@ from lims.core.access import Role
 from lims.core.language import local
 from lims.jobs.inputs import parties
 from lims.jobs.models import Job, Signature, State
+from lims.laboratory.models import Laboratory, the_laboratory
 
 
 def cautions(job: Job, content: Content | None) -> list[str]:
-    if not job.is_open:
-        return []
-    lapses = map(_lapse, job.standing_signatures())
-    return [
-        *filter(None, lapses),
-        *_original_withdrawn(job),
-        *_parties_changed(job, content),
-        *(_newer_doubts(job, content) if content and content.engine_version != VERSION else ()),
-    ]
+    return cautions_of({job: content})[job.pk] if job.is_open else []
 
 
-def _lapse(signature: Signature) -> str:
+def cautions_of(contents: Mapping[Job, Content | None]) -> dict[int, list[str]]:
+    """Of open jobs, by their ids."""
+    laboratory = the_laboratory()
+    standing = Signature.objects.filter(job__in=list(contents), round=F("job__round"))
+    signatures = defaultdict(list)
+    for each in standing.prefetch_related("user__authorisations").order_by("pk"):
+        signatures[each.job_id].append(each)
+    return {
+        job.pk: [
+            *filter(None, (_lapse(each, job.procedure) for each in signatures[job.pk])),
+            *_original_withdrawn(job),
+            *_parties_changed(job, content, laboratory),
+            *(_newer_doubts(job, content) if content and content.engine_version != VERSION else ()),
+        ]
+        for job, content in contents.items()
+    }
+
+
+def _lapse(signature: Signature, procedure: str) -> str:
     """The signature was good on its day, and most people lose theirs only because they move on."""
     user, role = signature.user, Role(signature.role)
     facts = {"name": signature.name, "role": role.label}
-    held = user.authorisations.on(timezone.localdate(signature.signed_at))
+    day = timezone.localdate(signature.signed_at)
+    is_held = any(
+        (each.procedure, each.role, each.revoked_at) == (procedure, role, None)
+        and each.valid_from <= day <= each.valid_until
+        for each in user.authorisations.all()
+    )
     if not user.is_active:
         lapse = _("%(name)s signed as %(role)s, and that account has since been disabled.")
-    elif role not in user.role_set or not held.filter(procedure=signature.job.procedure, role=role):
+    elif role not in user.role_set or not is_held:
         lapse = _("%(name)s signed as %(role)s, and that authorisation has since been revoked.")
     else:
         return ""
@@ -65,7 +83,7 @@ def _newer_doubts(job: Job, content: Content) -> Iterator[str]:
             )
 
 
-def _parties_changed(job: Job, content: Content | None) -> Iterator[str]:
+def _parties_changed(job: Job, content: Content | None, laboratory: Laboratory) -> Iterator[str]:
     is_signed = job.state != State.IN_PROGRESS
     if job.client_id != job.instrument.client_id:
         # The instrument may have been sold since the work was ordered.
@@ -78,7 +96,11 @@ def _parties_changed(job: Job, content: Content | None) -> Iterator[str]:
             else _("If that is wrong, change the client in the job's particulars.")
         )
         yield f"{differs} {remedy}"
-    if is_signed and content and any(getattr(content, n) != v for n, v in parties(job).items()):
+    if (
+        is_signed
+        and content
+        and any(getattr(content, n) != v for n, v in parties(job, laboratory).items())
+    ):
         yield _(
             "The client, the instrument or the laboratory has been edited since the calibrator "
             "signed. The certificate prints what is shown here; return the job to take the new "

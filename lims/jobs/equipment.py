@@ -1,12 +1,13 @@
 """From the standards that a job names to the accuracies that its record needs."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import Prefetch, prefetch_related_objects
 from django.utils import timezone
 
 from calibration.core.findings import Finding
@@ -17,9 +18,11 @@ from calibration.core.text import Text
 from calibration.core.units import UnitError, convert, factor
 from calibration.entry.drafts import STANDARD, unit_of
 from lims.core.language import bilingual
-from lims.jobs.models import Job
+from lims.jobs.models import Job, JobStandard
 from lims.standards.models import Standard, Status, Traceability
 
+_USES = JobStandard.objects.select_related("entry").order_by("pk")
+_STANDARDS = Standard.objects.prefetch_related("entries", "status_changes")
 _ABSOLUTE = ("expanded", "mpe", "span")
 _NOT_CHOSEN = Text(
     "Choose one of the laboratory's standards here: an accuracy alone is not traceable.",
@@ -69,15 +72,28 @@ def chosen_standards(root: Node, draft: Draft) -> dict[str, int]:
     return {path: int(pk) for path, pk in named.items() if pk and pk.isdecimal() and len(pk) < 19}
 
 
-def equip(job: Job, draft: Draft | None = None) -> Equipped:
+def uses_of(job: Job) -> list[JobStandard]:
+    """As `standards_of` fetched them; otherwise as they are now."""
+    fetched: list[JobStandard] | None = getattr(job, "fetched_uses", None)
+    return list(_USES.filter(job=job)) if fetched is None else fetched
+
+
+def standards_of(jobs: Sequence[Job]) -> dict[int, Standard]:
+    """For a page of many jobs: with these, `equip` makes no query of its own."""
+    prefetch_related_objects(jobs, Prefetch("uses", _USES, to_attr="fetched_uses"))
+    return _STANDARDS.in_bulk({use.standard_id for job in jobs for use in uses_of(job)})
+
+
+def equip(
+    job: Job, draft: Draft | None = None, standards: Mapping[int, Standard] | None = None
+) -> Equipped:
     """By the day of calibration; by today, until that is entered."""
     draft = job.record if draft is None else draft
     root, day = job.declaration.outline, job.calibrated_on or timezone.localdate()
     chosen = chosen_standards(root, draft)
-    others = list(job.uses.filter(path="").order_by("pk").values_list("standard", flat=True))
-    standards = Standard.objects.prefetch_related("entries", "status_changes").in_bulk(
-        [*chosen.values(), *others]
-    )
+    others = [use.standard_id for use in uses_of(job) if not use.path]
+    if standards is None:
+        standards = _STANDARDS.in_bulk([*chosen.values(), *others])
     equipped = Equipped(deepcopy(draft))
     for path, node in slots(root, draft):
         if value_at(draft, f"{path}.{STANDARD}") is None:

@@ -1,13 +1,16 @@
 """Calculating a job, in the background, into the content that its signers will see."""
 
+from functools import lru_cache
+
 from calibration import Finding, RecordError, calculate
 from certificates.content import build_content
-from certificates.snapshot import Amendment, Content
+from certificates.recalculation import recalculate
+from certificates.snapshot import Amendment, Change, Content
 from lims.core.hashing import canonical_json, sha256
 from lims.core.locking import writing
 from lims.jobs.amendments import changes_between
 from lims.jobs.inputs import Inputs, gather_inputs
-from lims.jobs.models import Evaluation, Job, State
+from lims.jobs.models import Evaluation, Job, SignedContent, State
 
 
 def current_evaluation(job: Job) -> Evaluation | None:
@@ -17,9 +20,23 @@ def current_evaluation(job: Job) -> Evaluation | None:
         return stored.filter(fingerprint=gather_inputs(job).fingerprint).first()
     if job.signed_content is None:
         return stored.first()
-    signed = job.signed_content
+    return as_signed(job, job.signed_content)
+
+
+def as_signed(job: Job, signed: SignedContent) -> Evaluation:
     findings = [each.as_json() for each in _findings_of(signed.content)]
-    return Evaluation(job=job, text=signed.text, hash=signed.hash, findings_json=findings)
+    evaluation = Evaluation(job=job, text=signed.text, hash=signed.hash, findings_json=findings)
+    evaluation.content = signed.content  # It is slow to parse twice.
+    return evaluation
+
+
+@lru_cache(maxsize=4096)
+def moved_figures(content_hash: str) -> list[Change]:
+    """What this release calculates otherwise than was signed.
+
+    Neither can change while the process runs, so a call before the write lock spares one under it.
+    """
+    return recalculate(SignedContent.objects.get(pk=content_hash).content)
 
 
 def evaluate_job(job_id: int) -> None:

@@ -18,7 +18,7 @@ from lims.jobs.equipment import Equipped, equip
 from lims.jobs.history import corrections_of
 from lims.jobs.models import Job
 from lims.laboratory.documents import letterhead
-from lims.laboratory.models import the_laboratory
+from lims.laboratory.models import Laboratory, the_laboratory
 from lims.standards.models import Traceability
 
 OptionSource = Callable[[Job], dict[str, Any]]
@@ -64,7 +64,7 @@ class Inputs:
 def gather_inputs(job: Job) -> Inputs:
     equipped = equip(job)
     particulars = {
-        **parties(job),
+        **parties(job, the_laboratory()),
         "job_number": job.number,
         "place": job.place,
         "received_on": job.received_on,
@@ -78,10 +78,10 @@ def gather_inputs(job: Job) -> Inputs:
     return Inputs(equipped, compacted, options_of(job), particulars, scrutiny_of(job))
 
 
-def parties(job: Job) -> dict[str, Any]:
+def parties(job: Job, laboratory: Laboratory) -> dict[str, Any]:
     client, instrument = job.client, job.instrument.as_known_to(job.client_id)
     return {
-        "laboratory": letterhead(the_laboratory(), verifies=job.declaration.kind == "verification"),
+        "laboratory": letterhead(laboratory, verifies=job.declaration.kind == "verification"),
         "client": snapshot.Client(
             name=bilingual(client.name, client.name_en),
             address=bilingual(client.address, client.address_en),

@@ -1,13 +1,11 @@
 from collections.abc import Iterator
-from functools import lru_cache
 
 from calibration.core.text import Text, join
-from certificates.recalculation import recalculate
-from certificates.snapshot import Change
 from lims.core.language import local
 from lims.jobs.doubts import supplies_doubts
+from lims.jobs.evaluation import moved_figures
 from lims.jobs.last_certificate import last_certificate
-from lims.jobs.models import Job, SignedContent
+from lims.jobs.models import Job
 from lims.jobs.workflow import guards_signed_jobs
 
 _MOST_NAMED = 3
@@ -23,14 +21,8 @@ supplies_doubts(last_certificate)
 @guards_signed_jobs
 def figures_still_stand(job: Job) -> Iterator[str]:
     """An upgrade can correct a result between the first signature and the seal."""
-    changes = _changes(job.signed_content) if job.signed_content else []
+    changes = moved_figures(job.signed_content_id) if job.signed_content_id else []
     if changes:
         one = Text("{what}: {old} → {new}", "{what}：{old} → {new}")
         named = [one.format(what=c.what, old=c.old, new=c.new) for c in changes[:_MOST_NAMED]]
         yield local(_MOVED.format(changes=join(named, "; ", "；")))
-
-
-@lru_cache(maxsize=128)
-def _changes(signed: SignedContent) -> list[Change]:
-    """Its key is its hash, and the engine cannot change while this process runs."""
-    return recalculate(signed.content)

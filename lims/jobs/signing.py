@@ -1,5 +1,8 @@
 """The three signatures, and the return that voids them."""
 
+from collections.abc import Iterable
+from typing import NamedTuple
+
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -11,9 +14,9 @@ from lims.core.events import job_state_changed
 from lims.core.locking import writing
 from lims.core.saving import current
 from lims.jobs.equipment import equip
-from lims.jobs.evaluation import current_evaluation
-from lims.jobs.models import Evaluation, Job, Signature, SignedContent
-from lims.jobs.tasks import calculate_job
+from lims.jobs.evaluation import current_evaluation, moved_figures
+from lims.jobs.models import Evaluation, Job, Signature, SignedContent, State
+from lims.jobs.tasks import calculate_job, ensure_calculation
 from lims.jobs.workflow import (
     SIGNER_OF,
     TRANSITIONS,
@@ -41,8 +44,36 @@ def sign_job(
     return record_signature(actor, job, step, content_hash)
 
 
+class Seen(NamedTuple):
+    """A job as a page showed it: the signature that it waited for, and its content's hash."""
+
+    job: Job
+    step: Step
+    content_hash: str
+
+
+def sign_jobs(actor: User, seen: Iterable[Seen], password: str, code: str = "") -> dict[Job, str]:
+    """One proof of identity for all. Returns those that were left out, with the reasons.
+
+    Each signature is a transaction of its own, so that others can write in between.
+    """
+    require(actor, Permission.SIGN)
+    confirm_identity(actor, password, code)
+    left_out = {}
+    for job, step, content_hash in seen:
+        try:
+            record_signature(actor, job, step, content_hash)
+        except Refusal as refusal:
+            left_out[job] = str(refusal)
+            if job.state == State.IN_PROGRESS:
+                ensure_calculation(job)
+    return left_out
+
+
 def record_signature(signer: User, job: Job, step: Step, content_hash: str) -> Job:
     """All of signing but the proof of identity, which the caller has."""
+    if job.signed_content_id:
+        moved_figures(job.signed_content_id)
     with writing():
         job, signer = current(job), current(signer)
         refuse_if_any(obstacles(signer, job, step))

@@ -11,6 +11,13 @@ def calculate_job(job_id: int) -> None:
     evaluate_job(job_id)
 
 
+@background("jobs.recheck", _("Check that jobs are calculated from today's registers"), retries=())
+def recheck_jobs(job_ids: list[int]) -> None:
+    """For a page of many jobs, which cannot ask of each whether its calculation is stale."""
+    for job_id in job_ids:
+        evaluate_job(job_id)
+
+
 def ensure_calculation(job: Job) -> Work:
     """For a reader who finds the calculation stale, as it is once a standard has been renewed.
 

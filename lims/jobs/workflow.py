@@ -1,6 +1,7 @@
 """The steps of a job, and what stands in the way of each. Buttons and services both ask here."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from django.db import models
 from django.utils import timezone
@@ -14,11 +15,12 @@ from lims.accounts.models import User
 from lims.core.access import Permission, Role, may
 from lims.core.errors import Message, Refusal
 from lims.core.language import local
-from lims.jobs.equipment import equip
+from lims.jobs.equipment import equip, uses_of
 from lims.jobs.history import worked_on_by
-from lims.jobs.models import OPEN_STATES, Evaluation, Job, State
+from lims.jobs.models import OPEN_STATES, Evaluation, Job, Signature, State
 from lims.laboratory.documents import assets_for
 from lims.laboratory.models import the_laboratory
+from lims.standards.models import Standard
 
 
 class Step(models.TextChoices):
@@ -74,7 +76,7 @@ def obstacles(user: User, job: Job, step: Step) -> list[str]:
     if (job.state, step) not in TRANSITIONS:
         return [wrong_state(job, step)]
     if step in SIGNER_OF:
-        return list(map(str, _signer_obstacles(user, job, SIGNER_OF[step])))
+        return signer_obstacles(user, [job])[job.pk]
     if step is Step.RETURN:
         return list(map(str, _return_obstacles(user, job)))
     if step in (Step.EDIT, Step.CANCEL) and may(user, Permission.EDIT):
@@ -89,29 +91,51 @@ def wrong_state(job: Job, step: Step) -> str:
     return str(_("“%(step)s” is not possible while the job is “%(state)s”.") % facts)
 
 
-def _signer_obstacles(user: User, job: Job, role: Role) -> Iterator[Message]:
-    if not user.is_authorised(job.procedure, role, timezone.localdate()):
-        yield _("You are not authorised today as %(role)s for this procedure.") % {
-            "role": role.label
-        }
+def signer_obstacles(user: User, jobs: Sequence[Job]) -> dict[int, list[str]]:
+    """Why this person cannot give each job its next signature, in the same few queries for all."""
+    roles = {job.pk: SIGNER_OF[step] for job in jobs if (step := next_signature(job))}
+    held = user.authorisations.on(timezone.localdate()).filter(role__in=user.role_set)
+    authorised = set(held.values_list("procedure", "role")) if user.is_active else set()
+    unprintable = list(_unprintable_name(user))
+    barred = _barred_from_checking(user, [pk for pk in roles if roles[pk] is not Role.CALIBRATOR])
+    unauthorised = _("You are not authorised today as %(role)s for this procedure.")
+    found = {}
+    for job in jobs:
+        if role := roles.get(job.pk):
+            is_allowed = (job.procedure, role) in authorised
+            first = [] if is_allowed else [unauthorised % {"role": role.label}]
+            found[job.pk] = list(map(str, [*first, *unprintable, *barred[job.pk]]))
+    return found
+
+
+def _unprintable_name(user: User) -> Iterator[Message]:
     try:
         check_text([str(user), user.title], assets_for())
     except DocumentError as error:
         yield _("Your name and position are printed beside your signature. %(why)s") % {
             "why": local(error.text)
         }
-    if role is Role.CALIBRATOR:
-        return
-    if worked_on_by(user, Job.objects.filter(pk=job.pk)):
-        yield _(
-            "You entered or changed readings of this job, or its date, place or standards, in "
-            "person or through an API token of yours. So you cannot verify or approve it."
+
+
+def _barred_from_checking(user: User, job_ids: list[int]) -> dict[int, list[Message]]:
+    reasons: dict[int, list[Message]] = defaultdict(list)
+    if not job_ids:
+        return reasons
+    for pk in worked_on_by(user, Job.objects.filter(pk__in=job_ids)):
+        reasons[pk].append(
+            _(
+                "You entered or changed readings of this job, or its date, place or standards, in "
+                "person or through an API token of yours. So you cannot verify or approve it."
+            )
         )
-    signed_as = set(job.standing_signatures().filter(user=user).values_list("role", flat=True))
-    if the_laboratory().verifier_may_approve:
-        signed_as.discard(Role.VERIFIER)
-    if signed_as:
-        yield _("You have already signed this job. The next signature is another person's.")
+    own = Signature.objects.filter(job__in=job_ids, round=models.F("job__round"))
+    own_roles = own.values_list("job", "user", "role")
+    excused = Role.VERIFIER if the_laboratory().verifier_may_approve else None
+    for pk in {pk for pk, signer, role in own_roles if signer == user.pk and role != excused}:
+        reasons[pk].append(
+            _("You have already signed this job. The next signature is another person's.")
+        )
+    return reasons
 
 
 def _return_obstacles(user: User, job: Job) -> Iterator[Message]:
@@ -130,16 +154,16 @@ def _return_obstacles(user: User, job: Job) -> Iterator[Message]:
 
 def content_obstacles(job: Job, evaluation: Evaluation | None) -> list[str]:
     """Why nobody can sign or issue this job as it stands."""
+    unprintable = _unprintable(evaluation.content) if evaluation and evaluation.content else []
     if job.state != State.IN_PROGRESS:
         others = (str(reason) for guard in _GUARDS for reason in guard(job))
-        unprintable = _unprintable(evaluation.content) if evaluation and evaluation.content else []
-        return [*_standards_since_signing(job), *others, *unprintable]
+        return [*standards_since_signing(job), *others, *unprintable]
     if evaluation is None:
         return [str(_("The calculation is not finished."))]
-    return list(map(str, _unfinished(job, evaluation)))
+    return [*map(str, unfinished(job, evaluation)), *unprintable]
 
 
-def _unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
+def unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
     if not job.calibrated_on or not job.place:
         yield _("Enter the date and the place of calibration.")
     errors = [each for each in evaluation.findings if each.severity == "error"]
@@ -154,7 +178,6 @@ def _unfinished(job: Job, evaluation: Evaluation) -> Iterator[Message]:
         yield _("Name the standards that were used.")
     if any(doubt.confirmation is None for doubt in content.doubts):
         yield _("Mend each doubtful value, or confirm it in writing.")
-    yield from _unprintable(content)
     if content.deviations and not content.justification:
         yield _("Justify the deviations in writing.")
     if content.verdict and content.verdict.passed and not content.valid_until:
@@ -168,9 +191,9 @@ def _unprintable(content: Content) -> Iterator[str]:
         yield local(error.text)
 
 
-def _standards_since_signing(job: Job) -> list[str]:
+def standards_since_signing(job: Job, standards: Mapping[int, Standard] | None = None) -> list[str]:
     """A standard can be suspended, or its certificate voided, with effect from an earlier day."""
-    reasons = [local(problem.text) for problem in equip(job).problems]
-    voided = job.uses.filter(entry__void_reason__gt="").values_list("entry__number", flat=True)
+    reasons = [local(problem.text) for problem in equip(job, standards=standards).problems]
+    voided = [use.entry.number for use in uses_of(job) if use.entry and use.entry.void_reason]
     message = _("The traceability certificate %(number)s has been voided. Return the job.")
     return list(dict.fromkeys([*reasons, *(message % {"number": number} for number in voided)]))

@@ -23,6 +23,7 @@ INSTALLED_APPS = [
     "lims.orders",
     "lims.batches",
     "lims.dashboard",
+    "lims.review",
     "lims.traceability",
     "lims.recalls",
     "lims.portal",

@@ -6,7 +6,7 @@ from calibration.procedures.averaging_pitot import calculation as pitot
 from lims.core.errors import Refusal
 from lims.core.work import GiveUp
 from lims.issued.issuing import issue_certificate
-from lims.jobs import receivers
+from lims.jobs import evaluation
 from lims.jobs.models import State
 from lims.jobs.workflow import content_obstacles
 
@@ -17,10 +17,10 @@ def upgrade(monkeypatch):
 
     def to_engine_with(factor):
         monkeypatch.setattr(pitot, "flow_coefficient", lambda *a, **k: factor * right(*a, **k))
-        receivers._changes.cache_clear()
+        evaluation.moved_figures.cache_clear()
 
     yield to_engine_with
-    receivers._changes.cache_clear()
+    evaluation.moved_figures.cache_clear()
 
 
 def test_a_moved_result_is_neither_signed_further_nor_numbered(lab, upgrade):

@@ -18,3 +18,18 @@ document.addEventListener("click", (event) => {
 document.addEventListener("change", (event) => {
   if (event.target.matches("[data-submit-on-change] select")) event.target.form.requestSubmit();
 });
+
+// A table's heading ticks its rows, and the form says how many are ticked.
+function countTicks() {
+  for (const output of document.querySelectorAll("output[data-ticked]")) {
+    output.value = output.form.querySelectorAll("tbody input[type=checkbox]:checked").length;
+  }
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-tick-all]")) {
+    for (const box of target.closest("table").querySelectorAll("tbody input[type=checkbox]")) box.checked = target.checked;
+  }
+  countTicks();
+});
+addEventListener("pageshow", countTicks);

@@ -1,0 +1,1 @@
+"""Reviewing many jobs on one page, and signing, returning or assigning them together."""
