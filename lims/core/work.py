@@ -45,6 +45,13 @@ class GiveUp(Exception):
         self.text = text
 
 
+class NotYet(Exception):
+    """Nothing went wrong: the work waits for its turn, which costs it no attempt."""
+
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+
+
 @dataclass(frozen=True)
 class Handler:
     kind: str
@@ -188,6 +195,9 @@ def _attempt(work: Work, facts: dict[str, Any]) -> dict[str, Any]:
         if work.attempts > len(handler.retries) + 2:
             raise GiveUp(_INTERRUPTED)
         handler.function(**work.arguments)
+    except NotYet as wait:
+        due_at = timezone.now() + timedelta(seconds=wait.seconds)
+        return {"state": Work.State.WAITING, "due_at": due_at, "attempts": work.attempts - 1}
     except GiveUp as refusal:
         logger.warning("Work %s needs a person: %s", work.pk, refusal, extra=facts)
         return _ended(Work.State.FAILED, refusal.text)

@@ -8,15 +8,18 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.core.mail.message import sanitize_address
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.text import Text
 from lims.core.locking import writing
-from lims.core.work import GiveUp, background
+from lims.core.work import GiveUp, NotYet, background
 from lims.laboratory.models import the_laboratory
 from lims.logs import redact
+from lims.mail import pacing
 from lims.mail.models import UNSENT, BaseMail, MailState, mail_model
+from lims.mail.replies import Fault, judge
 
 _MINUTE, _HOUR = 60, 3600
 RETRIES = (10, _MINUTE, 5 * _MINUTE, 30 * _MINUTE, 2 * _HOUR, 6 * _HOUR, 12 * _HOUR, 24 * _HOUR)
@@ -56,23 +59,19 @@ def deliver(mail_id: int) -> None:
     if not _is_still_wanted(mail):
         finish(mail, MailState.CANCELLED)
         return
-    connection = get_connection()
+    if not mail_goes_to_files() and (wait := pacing.seconds_until_turn(mail)):
+        raise NotYet(wait)
     try:
         _leave_a_silent_server_alone()
-        connection.open()
-        connection.send_messages([_message(mail)])
+        _send(mail)
     except (OSError, ValueError, Postponed) as error:
         _note_failure(mail, error)
         if mail.state == MailState.REFUSED:
             raise GiveUp(_REFUSED.format(address=mail.address, cause=mail.error)) from None
-        raise
+        raise Postponed(mail.error) from error
     else:
         mail.sent_at, mail.error = timezone.now(), ""
         finish(mail, MailState.FILED if mail_goes_to_files() else MailState.SENT)
-    finally:
-        # A server that has taken the mail and then says goodbye badly must not get it again.
-        with suppress(OSError):
-            connection.close()
 
 
 def finish(mail: BaseMail, state: MailState) -> None:
@@ -93,6 +92,21 @@ def _leave_a_silent_server_alone() -> None:
         raise Postponed("the mail server did not answer a moment ago")
 
 
+def _send(mail: BaseMail) -> None:
+    try:
+        sanitize_address(mail.address, "utf-8")
+    except ValueError as error:
+        raise smtplib.SMTPRecipientsRefused({mail.address: (553, b"5.1.3 Bad address")}) from error
+    connection = get_connection()
+    try:
+        connection.open()
+        connection.send_messages([_message(mail)])
+    finally:
+        # A server that has taken the mail and then says goodbye badly must not get it again.
+        with suppress(OSError):
+            connection.close()
+
+
 def _message(mail: BaseMail) -> EmailMessage:
     reply_to = the_laboratory().email
     return EmailMessage(
@@ -105,11 +119,11 @@ def _message(mail: BaseMail) -> EmailMessage:
 
 
 def _note_failure(mail: BaseMail, error: Exception) -> None:
-    code, cause = _reply(error)
-    # A wrong login or sender is the laboratory's own fault, which it can mend before the next try.
-    of_this_mail = isinstance(error, smtplib.SMTPRecipientsRefused | smtplib.SMTPDataError)
+    fault, cause = judge(error)
     work = deliver.latest(mail_id=mail.pk)
-    if (of_this_mail and code >= 500) or isinstance(error, ValueError):
+    if fault is Fault.QUOTA:
+        pacing.pause()
+    if fault is Fault.OF_THE_MAIL:
         mail.state = MailState.REFUSED
     else:
         is_last = work is not None and work.attempts > len(RETRIES)
@@ -121,15 +135,3 @@ def _note_failure(mail: BaseMail, error: Exception) -> None:
         # Staff may have given it up while the server was thinking.
         if mail_model().objects.filter(pk=mail.pk, state__in=UNSENT).exists():
             mail.save()
-
-
-def _reply(error: Exception) -> tuple[int, str]:
-    """The server's code, or 0, and its words."""
-    words: bytes | str
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, words = next(iter(error.recipients.values()))
-    elif isinstance(error, smtplib.SMTPResponseException):
-        code, words = error.smtp_code, error.smtp_error
-    else:
-        return 0, f"{type(error).__name__}: {error}"
-    return code, f"{code} {words.decode(errors='replace') if isinstance(words, bytes) else words}"

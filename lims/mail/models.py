@@ -81,6 +81,11 @@ class BaseMail(Searchable):
     def search_words(self) -> Iterable[str]:
         return self.address, self.subject
 
+    @classmethod
+    def is_on_record(cls) -> models.Q:
+        """Those that pruning spares: a mail about something shows that its reader was told."""
+        return ~models.Q(reference="")
+
     def recipient_context(self) -> dict[str, Any]:
         """What its template may say of the recipient."""
         return {}

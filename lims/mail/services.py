@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
@@ -7,12 +9,15 @@ from lims.core.errors import Refusal
 from lims.core.locking import writing
 from lims.core.models import Work
 from lims.core.saving import current
+from lims.mail import pacing
 from lims.mail.delivery import deliver, finish
-from lims.mail.models import BaseMail, MailState
+from lims.mail.models import TROUBLED, BaseMail, MailState, mail_model
 from lims.mail.outbox import send_mail_later
 
 MAIL_RETRIED = Action("mail.retried", _("Retried"))
 MAIL_GIVEN_UP = Action("mail.given_up", _("Sending given up"))
+
+MOST_RETRIED = 1000
 
 
 def send_test_mail(actor: User, address: str) -> BaseMail:
@@ -23,11 +28,20 @@ def send_test_mail(actor: User, address: str) -> BaseMail:
 def retry_mail(actor: User, mail: BaseMail) -> None:
     require(actor, Permission.EDIT)
     with writing():
-        mail = _troubled(mail)
-        mail.state = MailState.WAITING
-        mail.save()
-        MAIL_RETRIED.record(actor, mail)
-        deliver.enqueue(mail_id=mail.pk)
+        _start_again(actor, _troubled(mail))
+
+
+def retry_failed_mails(actor: User) -> int:
+    """After the cause is mended. Returns how many were queued."""
+    require(actor, Permission.EDIT)
+    failed = mail_model().objects.filter(state__in=TROUBLED).order_by("pk").defer("body")
+    count = 0
+    # A transaction for each, so that others can write meanwhile.
+    for mail in list(failed[:MOST_RETRIED]):
+        with suppress(Refusal), writing():
+            _start_again(actor, _troubled(mail))
+            count += 1
+    return count
 
 
 def give_up_mail(actor: User, mail: BaseMail) -> None:
@@ -38,6 +52,14 @@ def give_up_mail(actor: User, mail: BaseMail) -> None:
         MAIL_GIVEN_UP.record(actor, mail)
         # Work with nothing left to do ends as done, which takes its failure off the backlog.
         deliver.enqueue(mail_id=mail.pk)
+
+
+def _start_again(actor: User, mail: BaseMail) -> None:
+    mail.state = MailState.WAITING
+    mail.save()
+    MAIL_RETRIED.record(actor, mail)
+    pacing.resume()
+    deliver.enqueue(mail_id=mail.pk)
 
 
 def _troubled(mail: BaseMail) -> BaseMail:

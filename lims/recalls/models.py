@@ -79,6 +79,14 @@ class Mail(BaseMail):
         names = (self.client.name, self.client.name_en) if self.client else ()
         return *super().search_words(), *names
 
+    @classmethod
+    def is_on_record(cls) -> models.Q:
+        """Without its mail, a reminder for a due date that still holds would go again."""
+        standing = Reminder.objects.filter(
+            digest=models.OuterRef("digest"), due_on=models.F("instrument__due_on")
+        )
+        return super().is_on_record() | models.Q(models.Exists(standing))
+
     def recipient_context(self) -> dict[str, Any]:
         return {"client": self.client, "contact": self.contact}
 

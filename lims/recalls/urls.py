@@ -8,6 +8,7 @@ urlpatterns = [
     path("send/", views.send_now, name="send"),
     path("settings/", views.edit_schedule, name="settings"),
     path("mail/", views.mail_list, name="mails"),
+    path("mail/retry/", views.retry_failed, name="retry_failed"),
     path("mail/test/", views.try_mail, name="test"),
     path("mail/<int:pk>/", views.mail_detail, name="mail"),
     path("mail/<int:pk>/retry/", views.retry, name="retry"),

@@ -1,3 +1,4 @@
+import math
 from functools import partial
 from typing import Any
 
@@ -20,7 +21,8 @@ from lims.core.views import message_page
 from lims.logs import HIDDEN
 from lims.mail.delivery import mail_goes_to_files
 from lims.mail.models import TROUBLED, MailState
-from lims.mail.services import give_up_mail, retry_mail, send_test_mail
+from lims.mail.pacing import seconds_paused
+from lims.mail.services import give_up_mail, retry_failed_mails, retry_mail, send_test_mail
 from lims.recalls import digests, due, overview, services
 from lims.recalls.forms import AddressForm, ScheduleForm
 from lims.recalls.models import Mail, the_schedule
@@ -93,8 +95,12 @@ def mail_list(request: Request) -> HttpResponseBase:
         filters=[Filter("state", _("State"), _by_state, states), Filter("client", "", "client")],
         empty=_("Every e-mail that the laboratory sends is listed here."),
         buttons=[Button(_("Send a test e-mail"), reverse("recalls:test"), Permission.ADMINISTER)],
-        template="recalls/tabs.html",
-        context={"is_filed": mail_goes_to_files()},
+        template="recalls/outbox.html",
+        context={
+            "is_filed": mail_goes_to_files(),
+            "has_failed": Mail.objects.filter(state__in=TROUBLED).exists(),
+            "minutes_paused": math.ceil(seconds_paused() / 60),
+        },
     ).respond(request)
 
 
@@ -115,6 +121,14 @@ def retry(request: Request, pk: int) -> HttpResponse:
     mail = get_object_or_404(Mail, pk=pk)
     retry_mail(request.user, mail)
     return redirect(mail)
+
+
+@allow(Permission.EDIT)
+@require_POST
+def retry_failed(request: Request) -> HttpResponse:
+    count = retry_failed_mails(request.user)
+    messages.success(request, _("E-mails queued again: %(count)d.") % {"count": count})
+    return redirect("recalls:mails")
 
 
 @allow(Permission.EDIT)

@@ -88,6 +88,8 @@ else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 MAIL_MODEL = "recalls.Mail"
+MAILS_PER_MINUTE = env.int("FLOWLIMS_MAILS_PER_MINUTE", 10)
+MAIL_KEEP_DAYS = env.int("FLOWLIMS_MAIL_KEEP_DAYS", 730)
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FLOWLIMS_MAIL_FROM", "flowlims@localhost")
 

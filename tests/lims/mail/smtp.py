@@ -22,9 +22,9 @@ class MailServer:
             self.port = probe.getsockname()[1]
         self.controller = None
 
-    def start(self):
+    def start(self, **options):
         self.controller = Controller(
-            self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=30
+            self, "127.0.0.1", self.port, server_hostname="localhost", ready_timeout=30, **options
         )
         self.controller.start()
 

@@ -1,4 +1,5 @@
 import datetime
+import time
 from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
@@ -12,10 +13,13 @@ from lims.core.models import Work
 from lims.core.work import run_work
 from lims.mail.delivery import deliver, mail_goes_to_files
 from lims.mail.models import GONE, UNSENT, MailState
+from lims.mail.pacing import seconds_paused
 from lims.recalls import daily, due
 from lims.recalls.mail import recipients_of
 from lims.recalls.models import Mail, Schedule, the_schedule
 from lims.recalls.overview import stage_label
+
+_TURN_SECONDS = 5
 
 
 class Command(ConsoleCommand):
@@ -81,6 +85,8 @@ class Command(ConsoleCommand):
             if mail.is_troubled:
                 failed += 1
                 self.stderr.write(f"{_described(mail)}: {mail.error}")
+            elif mail.state == MailState.WAITING and seconds_paused():
+                failed += 1
         self.say(_("E-mails sent: %(count)d") % {"count": sent})
         if failed:
             message = _("E-mails not delivered: %(count)d") % {"count": failed}
@@ -98,12 +104,15 @@ def _still_to_go() -> QuerySet[Mail]:
 
 def _deliver_now(mail_id: int) -> Mail:
     """By claiming the mail's own work, so that a running worker cannot send it too."""
-    if Mail.objects.filter(pk=mail_id, state__in=UNSENT).exists():
-        work = deliver.latest(mail_id=mail_id)
-        if work is None:
-            work = deliver.enqueue(mail_id=mail_id)
-        Work.objects.filter(pk=work.pk, state=Work.State.WAITING).update(due_at=timezone.now())
+    while Mail.objects.filter(pk=mail_id, state__in=UNSENT).exists():
+        work = deliver.latest(mail_id=mail_id) or deliver.enqueue(mail_id=mail_id)
+        waiting = Work.objects.filter(pk=work.pk, state=Work.State.WAITING)
+        waiting.update(due_at=timezone.now())
         run_work(work.pk)
+        # Waiting with no attempt used: it was not its turn in this minute.
+        if seconds_paused() or not waiting.filter(attempts=work.attempts).exists():
+            break
+        time.sleep(_TURN_SECONDS)
     return Mail.objects.get(pk=mail_id)
 
 
