@@ -5,6 +5,7 @@ from django.core.management.commands import flush
 from django.test import Client
 from django.utils import translation
 
+from tests.database import django_db_keepdb, django_db_setup, migrated_copy  # noqa: F401
 from tools.translations import compile_all
 
 pytest_plugins = ["tests.browser.fixtures"]
