@@ -148,7 +148,8 @@ def _block_of_rows(
         _OVER_UNIT.format(name=formula(name), unit=_grouped(unit)) if unit else formula(name)
         for name, unit in units.items()
     ]
-    cells = zip_longest(words, names, *columns, fillvalue="")
+    listed: list[Sequence[Cell]] = [words, names, *columns]
+    cells = zip_longest(*listed, fillvalue="")
     return [Row(cells=list(row), continues=at > 0) for at, row in enumerate(cells)]
 
 

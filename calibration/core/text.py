@@ -22,8 +22,8 @@ class Text:
 
     en: str
     zh: str
-    symbols: Marks = field(default=(), compare=False, repr=False)
-    verbatim: Marks = field(default=(), compare=False, repr=False)
+    symbols: Marks = field(default=(), compare=False, repr=False, kw_only=True)
+    verbatim: Marks = field(default=(), compare=False, repr=False, kw_only=True)
 
     def in_language(self, language: str | None) -> str:
         return self.zh if (language or "").startswith("zh") else self.en
@@ -80,4 +80,4 @@ def _made_of(en: str, zh: str, parts: Iterable[object]) -> Text:
             verbatim.update(part.verbatim)
         elif isinstance(part, str):
             verbatim.update(filter(could_be_misread, part.splitlines()))
-    return Text(en, zh, tuple(sorted(symbols)), tuple(sorted(verbatim)))
+    return Text(en, zh, symbols=tuple(sorted(symbols)), verbatim=tuple(sorted(verbatim)))

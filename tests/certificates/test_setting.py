@@ -55,11 +55,13 @@ def test_an_english_document_has_only_the_chinese_that_was_typed():
     assert "Page1of3" in text
 
 
-@pytest.mark.parametrize(("procedure", "most"), [(GAS, 3), ("dp-system-itemized", 7)])
+@pytest.mark.parametrize(
+    ("procedure", "most"), [(GAS, 3), ("dp-system-itemized", 7), ("liquid-online-instantaneous", 3)]
+)
 def test_a_record_is_short_and_its_signatures_stand_below_figures(procedure, most):
     pages = pages_of(documents(procedure)[1])
     assert len(pages) <= most
-    assert re.search("合成标准不确定度.*Approvedby", pages[-1])
+    assert re.search("输入量.*Approvedby", pages[-1])
 
 
 def test_a_plot_takes_the_table_before_it_to_its_page():

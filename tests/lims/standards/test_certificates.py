@@ -31,7 +31,7 @@ def test_a_certificate_keeps_its_digits_and_its_scan(standard, as_user):
     client, scan = as_user("verifier"), SimpleUploadedFile("scan.pdf", b"%PDF-1.7 scan")
     address = reverse("standards:add_entry", args=[standard.pk])
     page = client.post(address, {**CERTIFICATE, "file": scan}, follow=True)
-    assert "U = 0.0050 kPa (k = 2)" in page.text
+    assert "<var>U</var> = 0.0050 kPa (<var>k</var> = 2)" in page.text
     assert "(0 ~ 10.0) kPa" in page.text
     entry = standard.entries.get()
     assert client.get(reverse("standards:scan", args=[entry.pk])).content == b"%PDF-1.7 scan"
