@@ -20,6 +20,7 @@ urlpatterns = [
     path("orders/", include("lims.orders.urls")),
     path("batches/", include("lims.batches.urls")),
     path("review/", include("lims.review.urls")),
+    path("handover/", include("lims.handover.urls")),
     path("traceability/", include("lims.traceability.urls")),
     path("recalls/", include("lims.recalls.urls")),
     path("portal/", include("lims.portal.urls")),

@@ -14,8 +14,7 @@ from django.utils.translation import gettext as _
 
 from lims.accounts.models import User
 from lims.core.access import Permission, Role, may
-from lims.core.models import Work
-from lims.issued.tasks import issue
+from lims.issued.tasks import failed_to_issue
 from lims.jobs.history import worked_on_by
 from lims.jobs.models import OPEN_STATES, Job, Signature, State
 from lims.laboratory.models import the_laboratory
@@ -23,7 +22,6 @@ from lims.standards.models import Proposal
 from lims.standards.services import confirmation_obstacle
 
 SHOWN = 12
-_MOST_APPROVED = 500
 _SOONEST_FIRST = (F("due_on").asc(nulls_last=True), "pk")
 _AWAITS = {Role.VERIFIER: State.CALIBRATED, Role.APPROVER: State.VERIFIED}
 
@@ -74,7 +72,9 @@ def _queues(user: User) -> Iterator[Queue]:
     authorised = _authorised(user)
     if may(user, Permission.EDIT):
         title = _("Approved, but the certificate could not be issued")
-        yield _queue("failed", title, _failed_to_issue(), "state=approved", "danger")
+        yield _queue(
+            "failed", title, failed_to_issue(Job.objects.all()), "state=approved", "danger"
+        )
     for role, name, title in (
         (Role.APPROVER, "approve", _("To approve")),
         (Role.VERIFIER, "verify", _("To verify")),
@@ -128,13 +128,3 @@ def _to_check(user: User, role: Role, procedures: list[str]) -> QuerySet[Job]:
     if the_laboratory().verifier_may_approve:
         return jobs
     return jobs.filter(~Exists(signed.filter(role=Role.VERIFIER)))
-
-
-def _failed_to_issue() -> QuerySet[Job]:
-    approved = Job.objects.filter(state=State.APPROVED)
-    ids = approved.order_by("pk").values_list("pk", flat=True)[:_MOST_APPROVED]
-    job_of = {issue.key(job_id=pk): pk for pk in ids}
-    attempts = Work.objects.filter(key__in=job_of).order_by("pk")
-    latest = dict(attempts.values_list("key", "state"))
-    failed = [job_of[key] for key, state in latest.items() if state == Work.State.FAILED]
-    return approved.filter(pk__in=failed)

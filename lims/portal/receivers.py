@@ -28,25 +28,20 @@ def meet_requests(jobs: list[Job], actor: User, **_: Any) -> None:
         save_entry(actor, request, values)
 
 
-@receiver(events.certificate_issued)
-def tell_of_issue(certificate: Certificate, **_: Any) -> None:
-    _tell(certificate, "portal/mail/issued.txt")
-
-
 @receiver(events.certificate_revoked)
 def tell_of_revocation(certificate: Certificate, revocation: Revocation, **_: Any) -> None:
     replacement = Certificate.objects.filter(replaces=certificate).select_related("job").first()
     if replacement is None:
-        _tell(certificate, "portal/mail/withdrawn.txt")
+        tell_of(certificate, "portal/mail/withdrawn.txt")
     # The same client has just been told, in the replacement's own mail.
     elif (
         replacement.job.client_id != certificate.job.client_id
         and revocation.status == Status.SUPERSEDED
     ):
-        _tell(certificate, "portal/mail/superseded.txt")
+        tell_of(certificate, "portal/mail/superseded.txt")
 
 
-def _tell(certificate: Certificate, template: str) -> None:
+def tell_of(certificate: Certificate, template: str) -> None:
     client = certificate.client.survivor
     facts = {
         "certificate": certificate,

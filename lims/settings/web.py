@@ -24,6 +24,7 @@ INSTALLED_APPS = [
     "lims.batches",
     "lims.dashboard",
     "lims.review",
+    "lims.handover",
     "lims.traceability",
     "lims.recalls",
     "lims.portal",
