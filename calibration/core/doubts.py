@@ -154,8 +154,8 @@ def _other_digits(column: Column, columns: Mapping[str, Column]) -> Iterator[Fin
     place, entry = last_place(readings), column.entries[0]
     # Readings with far more digits than the resolution were calculated, not read.
     is_finer = 8 * place < entry.value < 30 * place
-    # A program writes the whole number 12 as 12.0.
-    is_padded = entry.value == 1 and all(float(each).is_integer() for each in readings)
+    # A program writes 12 as 12.0, and 60120 L become 60.120 m³.
+    is_padded = is_finer and all(round(each / place) % 10 == 0 for each in readings)
     if entry.value < place / 5 or (is_finer and not is_padded):
         text = _OTHER_DIGITS.format(value=digits_of(entry.value), place=place)
         yield Finding.doubt("other-digits", entry.path, "", text)

@@ -1,6 +1,7 @@
-"""Units that hang on one of the record's answers: m³ or Nm³, as the facility shows."""
+"""What a figure is counted from: m³ or Nm³, as the facility shows; gauge or absolute."""
 
-from collections.abc import Iterator, Mapping, Sequence
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from calibration.core.outline import Node
@@ -11,8 +12,10 @@ from calibration.tables.blocks import Block
 from calibration.tables.column_units import units_in
 from calibration.tables.header import Column
 from calibration.tables.layouts import label_of
-from calibration.tables.places import Report
+from calibration.tables.places import Place, Report
+from calibration.tables.sheets import Sheet
 from calibration.tables.stated_units import converts
+from calibration.tables.wording import normal
 
 _NO_UNIT = Text(
     "This column may be in {usual} or in {other}. Give its unit, or answer “{question}” ({path}) "
@@ -26,6 +29,17 @@ _DISAGREES = Text(
 _ANSWERED = Text(
     "This column is in {unit}, so “{question}” is set to: {answer}.",
     "该列的单位为 {unit}，故将“{question}”设为：{answer}。",
+)
+_SAYS_GAUGE = re.compile(
+    r"压力[^,;。]{0,8}[为是:(] ?表压(?!力)"
+    r"|pressures? (?:(?:are|is|in|as) |\()gauge|gauge pressures?",
+    re.IGNORECASE,
+)
+_GAUGE = Text(
+    "This says that pressures are gauge, but {label} is absolute. Add the atmospheric pressure in "
+    "the file, or map the column with its unit if it is absolute already.",
+    "此处注明压力为表压，而“{label}”应为绝对压力。请在文件中加上大气压力；如该列已是绝对压力，"
+    "请指定该列及其单位。",
 )
 
 
@@ -63,6 +77,31 @@ def implied_answers(
         elif unit:
             report.error("column", place, _DISAGREES.format(unit=unit, **words))
     return answers
+
+
+def check_absolute(blocks: Sequence[Block], around: Sequence[Sheet], report: Report) -> None:
+    """`around` are the rows outside the tables."""
+    for block in blocks:
+        header = block.header
+        absolute = {
+            field
+            for level in block.layout.levels
+            for name, field in level.fields.items()
+            if (node := level.item.find(name) if name else None) and node.declared.help
+            if node.declared.help.en.startswith("Absolute")
+        }
+        fields = (c.field for c in header.columns if not header.has_chosen_unit(c))
+        if field := next((each for each in fields if each in absolute), None):
+            for place in _gauge_notes(each for each in around if each.name == header.sheet.name):
+                report.error("column", place, _GAUGE.format(label=field.label))
+            return
+
+
+def _gauge_notes(sheets: Iterable[Sheet]) -> Iterator[Place]:
+    for sheet in sheets:
+        for number, row in sheet.rows.items():
+            if any(_SAYS_GAUGE.search(normal(cell.text[:500])) for cell in row.values()):
+                yield Place(sheet.name, number)
 
 
 def _dependents(blocks: Sequence[Block]) -> Iterator[_Dependent]:

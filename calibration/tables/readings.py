@@ -11,7 +11,7 @@ from calibration.core.paths import set_at, value_at
 from calibration.core.text import Text
 from calibration.core.validation import unknown_name
 from calibration.tables import record_forms
-from calibration.tables.bases import implied_answers
+from calibration.tables.bases import check_absolute, implied_answers
 from calibration.tables.blocks import Block, Finder
 from calibration.tables.body import Line, read_lines
 from calibration.tables.choosing import Owned, choose, disputed, find_owners, serials_of
@@ -96,6 +96,7 @@ class _Survey(Report):
     owned: list[Owned] = field(default_factory=list)
     singles: dict[str, Readings] = field(default_factory=dict)
     unread: list[Block] = field(default_factory=list)
+    around: list[Sheet] = field(default_factory=list)
     particulars: list[Particular] = field(default_factory=list)
 
 
@@ -160,6 +161,7 @@ class ReadingsFile:
         readings.serial, blocks = choose(survey.owned, serial, readings)
         if any(each.code in ("serial", "other-meter") for each in readings.errors):
             readings.disputed = disputed(survey.owned, serial)
+        check_absolute(blocks, survey.around, readings)
         if survey.owned and not blocks:
             shown = survey.owned[0].block
             header = with_stated_units(shown.header, shown.statements, Report())
@@ -212,6 +214,7 @@ class ReadingsFile:
         of_meter = [sheet for sheet in covers if party_of(sheet.name) != "standard"]
         mentions = [each for sheet in of_meter for each in find_mentions(sheet)]
         survey.owned = find_owners(blocks, mentions, self.serial, self.not_meters)
+        survey.around = finder.around
         survey.particulars = [
             p for sheet in (*finder.around, *covers) for p in find_particulars(sheet)
         ]

@@ -26,7 +26,7 @@ KINDS: dict[str, tuple[Message, str]] = {
     "note": (_("Note"), "secondary"),
 }
 # How the codes of the engine's notes end where something is beyond its class or its limit.
-_BEYOND = ("-above-class", "-above-mpe", "-above-limit", "item-failed")
+_BEYOND = ("-above-class", "-above-mpe", "-above-limit", "item-failed", "poor-repeatability")
 _OUTSIDE = Text(
     "The error at {label} is {error} %, beyond the limit of ±{limit:.3g} %.",
     "{label} 的误差为 {error} %，超出限值 ±{limit:.3g} %。",

@@ -54,6 +54,7 @@ def doubts(changes):
         {"load_kg": None},
         {"runs.1.time_s": "600", "runs.1.excluded": "The clock ran on"},
         {"runs.1.temperature_c": "24.9"},
+        {f"runs.{n}.mass_kg": f"50.0{n}0" for n in range(4)},
         {"resolution_kg": 1, **{f"runs.{n}.mass_kg": 50.0 + n for n in range(4)}},
         {"thermometer": {"expanded": "0.05", "k": "2"}},
     ],

@@ -14,6 +14,7 @@ from lims.jobs.services import open_job
 from tests.calibration.agreement import load_record
 from tests.calibration.tables.samples import CLEAN, POINTS, saved, table, workbook
 from tests.lims.imports.steps import errors, submit, upload
+from tests.lims.jobs.signers import seen
 
 SAMPLE = Path(__file__).parents[2] / "data" / "tables" / "pitot-five-points-excel-zh.csv"
 RIG = "SP,FT,PDT,Operator\n160,160.16,7300,A\n"
@@ -209,3 +210,11 @@ def test_a_number_that_is_not_the_meters_can_be_said_so_on_record(client, job):
     assert stored(job).record["points"] == POINTS
     (entry,) = entries_of(job, READINGS_IMPORTED)
     assert entry.details["not_meters"] == "T9"
+
+
+def test_signers_see_that_a_serial_number_was_said_to_be_other_equipments(lab, client):
+    job = lab.job()
+    page = upload(client, address(job), f"出厂编号,T9\n{CLEAN}")
+    submit(client, submit(client, page, "preview", not_meters=["T9"]), reason="Measured again")
+    doubts = {each.finding.code: each.finding.message for each in seen(job).content.doubts}
+    assert "file.csv has the serial number T9" in doubts["disowned-serial"]

@@ -201,3 +201,13 @@ def test_the_row_of_a_doubted_reading_is_marked(lab, as_user, key, path):
     rows = page.xpath("//tr[td[normalize-space() = $typed]]", typed=value_at(record, path))
     assert rows
     assert {row.get("class") for row in rows} == {"table-warning"}
+
+
+def test_a_repeatability_beyond_its_limit_comes_first_too(lab, as_user):
+    record = with_factor("liquid-online-instantaneous", "points.0.runs.3.meter_flow", 1.02)
+    record["meter"]["accuracy_class"] = 1.5
+    job = lab.job(record["procedure"], record=record)
+    seen(job)
+    page = lxml.html.fromstring(as_user("calibrator").get(job.get_absolute_url()).text)
+    (line,) = page.xpath("//*[@id='findings']//li[contains(., 'Outside the limit')]")
+    assert "Repeatability" in line.text_content()
