@@ -70,6 +70,7 @@ class Declaration:
     when: tuple[str, tuple[str, ...]] | None = None
     standard: StandardUse | None = None
     kept: bool = False
+    own: bool | None = None
     hidden: bool = False
     plausible: Span | None = None
     plausible_percent: Span | None = None
@@ -105,6 +106,8 @@ def declare(
                  "" standing for a blank
     standard     see StandardUse
     kept         it describes the instrument, so the next job starts with it
+    own          whether each meter of a batch has its own value; calibration.entry.sharing has
+                 what holds without it
     hidden       the application fills it in, so forms leave it out
 
     The rest raise doubts; calibration.core.doubts has what holds without them.

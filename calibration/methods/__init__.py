@@ -85,6 +85,7 @@ def _read(text: str) -> tuple[Method, Procedure[Any]]:
         kind=heading.kind,
         propose=partial(proposing.propose, method) if method.proposals else None,
         method=text,
+        instrument=heading.instrument,
     )
 
 

@@ -11,7 +11,7 @@ from calibration.core.worksheet import Worksheet
 from calibration.methods.functions import OPERATORS, SCATTERS, Function
 from calibration.methods.method import Cause
 from calibration.methods.places import Absent, Place, Standard
-from calibration.methods.rules import carries_uncertainty
+from calibration.methods.consistency import carries_uncertainty
 from calibration.methods.terms import NUMBER, Level, Quantity, Term
 from uncertainty import Component, Input
 from uncertainty.series import mean
@@ -46,7 +46,7 @@ class PointModel:
         self, result: Quantity, causes: list[Cause], point: Place, sheet: Worksheet
     ) -> None:
         self._point, self._sheet = point, sheet
-        self._causes = [each for each in causes if point.applies(each.when)]
+        self._causes = causes
         self._reduced: dict[Quantity, Term | None] = {}
         self._inputs: dict[Quantity, Input] = {}
         self._written: list[str] = []
@@ -131,8 +131,12 @@ class PointModel:
             if cause.quantity is quantity
             for component in self._components(cause)
         ]
-        if quantity.written and (inner or (components and quantity.level == Level.POINT)):
-            self._written.append(f"{quantity.name} = {quantity.written}")
+        if quantity.term and (inner or (components and quantity.level == Level.POINT)):
+            written = quantity.written
+            if quantity.term.operation == "table":
+                place = next(self._point.down_to(quantity.level))
+                written = quantity.term.value.written[place.branch(quantity.term)]
+            self._written.append(f"{quantity.name} = {written.replace(' * ', '·')}")
         if not components:
             return inner
         # What is itself calculated from inputs takes its own components as a correction of zero.
@@ -146,6 +150,8 @@ class PointModel:
     def _components(self, cause: Cause) -> Iterator[Component]:
         """In the unit of the cause's quantity."""
         try:
+            if cause.when and not self._point.calculated(cause.when, cause.label, cause.line):
+                return
             component = self._component(cause)
         except Absent as absent:
             raise RecordError.at(

@@ -28,7 +28,11 @@ _NO_VALUE = Text("“{label}” has no value without this.", "缺少此项，无
 _NO_UNCERTAINTY = Text(
     "No component of uncertainty applies to “{label}” here.", "“{label}”在此没有任何不确定度分量。"
 )
-_USUAL_U_PERCENT = 5.0
+_WIDE_LIMIT = Text(
+    "The limit comes out as ±{limit:.3g} %. Check its fields, and its formula in the method.",
+    "算得的允许误差为 ±{limit:.3g} %，请核对相关各项及方法中的公式。",
+)
+_USUAL_U_PERCENT, _WIDEST_LIMIT_PERCENT = 5.0, 30.0
 
 
 def calculate(method: Method, record: Any, sheet: Worksheet) -> Result:
@@ -54,7 +58,16 @@ def calculate(method: Method, record: Any, sheet: Worksheet) -> Result:
             "missing", "points", "", _NO_VALUE.format(label=method.stated[0].quantity.label)
         )
     result = {**_figures(method, whole, sheet), "points": points}
+    _try_displays(method, whole)
     return result | examination.conclude(statements)
+
+
+def _try_displays(method: Method, whole: Place) -> None:
+    """What only the certificate shows must fail now if at all, and not when it is laid out."""
+    for display in (each for each in method.displays if whole.applies(each.when)):
+        for quantity in display.quantities:
+            for place in whole.down_to(quantity.level):
+                place.figure(quantity)
 
 
 def _check_conditional_fields(method: Method, whole: Place, sheet: Worksheet) -> None:
@@ -99,6 +112,8 @@ def _state(method: Method, stated: Stated, point: Place, sheet: Worksheet) -> St
     if stated.kind == "coefficient" and not value:
         sheet.error("undefined", point.path, "", _NO_VALUE.format(label=quantity.label))
     limit, at_unit = _on_scale_of_u(stated, stated.limit, point), point.unit(method.at)
+    if limit and unit == "%" and limit > _WIDEST_LIMIT_PERCENT:
+        sheet.doubt("unusual-limit", point.path, "", _WIDE_LIMIT.format(limit=limit))
     measurand = Measurand(
         label=point_label(method, point),
         quantity=quantity.label,

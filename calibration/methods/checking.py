@@ -64,10 +64,8 @@ class Examination:
         said: set[object] = set()
         for place in self.whole.down_to(check.requirement.level):
             point = place.up_to(Level.POINT)
-            if point in said or not place.applies(check.when):
-                continue
             try:
-                if not place.calculated(check.requirement, check.message, check.line):
+                if point not in said and _is_broken(check, place):
                     said.add(point)
                     path = place.path_of(check.field) if check.field else place.path or "points"
                     self._report(
@@ -88,7 +86,7 @@ class Examination:
         sheet = self.sheet
         report = {"refuse": sheet.error, "deviation": sheet.deviation, "doubt": sheet.doubt}
         if outcome == "fail":
-            code, item = "failed", text
+            code, item = "item-failed", text
             if place.level:
                 point = point_label(self.method, place.up_to(Level.POINT))
                 item = Text("{at}: {text}", "{at}：{text}").format(at=point, text=text)
@@ -106,6 +104,13 @@ class Examination:
                 return (day + relativedelta(months=months, days=-1)).isoformat()
         self.sheet.note("no-validity", "identity.calibrated_on", "", _NO_VALIDITY)
         return None
+
+
+def _is_broken(check: Check, place: Place) -> bool:
+    """Raises Absent also where it is unknown whether the check applies."""
+    if check.when and not place.calculated(check.when, check.message, check.line):
+        return False
+    return not place.calculated(check.requirement, check.message, check.line)
 
 
 def _words(check: Check, place: Place) -> Text:

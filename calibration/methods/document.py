@@ -17,7 +17,7 @@ SECTIONS = (
 )
 LINE_BREAK = re.compile(r"\r\n|\r|\n")
 # 1# and #1 name a pump or a position, so a comment after other text has a space on both sides.
-COMMENT = re.compile(r"^\s*[#＃].*|\s[#＃](\s.*)?$")
+COMMENT = re.compile(r"^\s*[#＃].*|(?<!\s)\s+[#＃](\s.*)?$")
 BAR = re.compile(r"[|｜]")
 _SECTION = re.compile(r"[\[【［]([^\]】］]*)[\]】］]")
 _HEAD = re.compile(r"([^\[【［:：=＝]*+)(?:[\[【［]([^\]】］]*+)[\]】］])?\s*+(?:([:：=＝])(.*))?")

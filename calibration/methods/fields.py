@@ -36,7 +36,7 @@ AMBIENT = {
     "ambient_humidity": "humidity_percent",
     "ambient_pressure": "pressure_kpa",
 }
-_COMMON = ("symbol", "optional", "help", "when", "also called", "start")
+_COMMON = ("symbol", "optional", "help", "when", "also called", "start", "each meter")
 _PROPERTIES = {
     "number": (*("type", "default", "allowed", "one of", "plausible", "varies", "resolution of"),),
     "accuracy": ("measures", "reads", "plausible", "plausible percent"),
@@ -169,6 +169,7 @@ class Fields:
             "start": entry.get("start", partial(entered, quantity)),
             "when": entry.get("when", partial(self._when, quantity)),
             "unit_from": quantity.unit_from.pattern if quantity.unit_from else "",
+            "own": entry.get("each meter", yes_or_no),
             "plausible": entry.get("plausible", span),
         }
         annotation, own = getattr(self, f"_{quantity.sort.kind}")(quantity, entry)

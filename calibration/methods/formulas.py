@@ -31,7 +31,7 @@ _KINDS = {
 
 def sort_of(unit: str) -> Sort:
     found = read_unit(unit)
-    return Sort("number", found.dimension, found.symbol if found.symbol in ("°C", "K") else "")
+    return Sort("number", found.dimension, found.symbol if found.symbol in ("°C", "K", "%") else "")
 
 
 def require_kind(term: Term, kind: str) -> Term:
@@ -54,9 +54,20 @@ def require_like(term: Term, sort: Sort) -> Term:
             "lack its unit?",
             f"量纲不一致：应为 [{wanted}]，实为 [{found}]。是否有数值漏写单位？",
         )
+    if sort.scale == "%" and _is_bare(term) and not is_zero:
+        raise Wrong(
+            "A plain number stands for a percentage here, and 2 would be 200 %. Write 2 %, or "
+            "x * 1 %.",
+            "此处应为百分数，不带单位的 2 相当于 200 %。请写作 2 % 或 x * 1 %。",
+        )
     if sort.choices and term.operation == "constant" and term.value not in sort.choices:
         raise unknown(term.value, sort.choices)
     return term
+
+
+def _is_bare(term: Term) -> bool:
+    is_field = term.operation == "name" and term.value.group
+    return term.sort == NUMBER and bool(is_field or term.operation == "constant")
 
 
 def require_level(term: Term, level: Level) -> Term:
@@ -78,8 +89,10 @@ def require_same_scale(term: Term, sort: Sort) -> None:
 
 
 def common_sort(terms: Sequence[Term]) -> Sort:
-    model = next((each for each in terms if each.operation != "constant"), None)
-    sort = (model or max(terms, key=lambda each: bool(each.sort.dimension))).sort
+    def says_most(term: Term) -> tuple[bool, ...]:
+        return bool(term.sort.dimension), term.sort.scale == "%", term.operation != "constant"
+
+    sort = max(terms, key=says_most).sort
     for each in terms:
         require_like(each, sort)
     return sort
@@ -200,8 +213,13 @@ class Names:
 
     def _arithmetic(self, left: Term, sign: str, right: Term) -> Term:
         first, second = (require_kind(each, "number").sort for each in (left, right))
+        # A percentage stays one beside another, or times a plain number.
+        partner = first if sign in "+-" else NUMBER
+        in_percent = first.scale == "%" and second == partner
+        in_percent |= sign in "*·" and second.scale == "%" and first == NUMBER
         if sign in "+-":
-            dimension = common_sort([left, right]).dimension
+            unscaled = [replace(x, sort=replace(x.sort, scale="")) for x in (left, right)]
+            dimension = common_sort(unscaled).dimension
         elif sign == "/":
             if second.scale == "°C" and right.operation != "constant":
                 raise Wrong(
@@ -212,7 +230,8 @@ class Names:
             dimension = first.dimension / second.dimension
         else:
             sign, dimension = "*", first.dimension * second.dimension
-        return self.make("apply", Sort("number", dimension), [left, right], OPERATORS[sign])
+        sort = Sort("number", dimension, "%" if in_percent else "")
+        return self.make("apply", sort, [left, right], OPERATORS[sign])
 
     def _power(self, base: Term, exponent: Term) -> Term:
         dimension = require_kind(base, "number").sort.dimension
@@ -292,7 +311,7 @@ class Names:
         elif name not in ("first", "last"):
             require_kind(values, "truth" if name in ("any", "all") else "number")
         if name in ("spread", *functions.SCATTERS):
-            sort = replace(sort, scale="")
+            sort = sort.of_difference
         return replace(self.make("gather", sort, parts, function), level=level)
 
 

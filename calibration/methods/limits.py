@@ -6,7 +6,7 @@ from calibration.methods.document import Entry, Row, Section, given_twice
 from calibration.methods.formulas import Names, common_sort, require_level, require_like
 from calibration.methods.method import Proposal
 from calibration.methods.mistakes import Wrong, on_line
-from calibration.methods.terms import TRUTH, Level, Quantity, Term
+from calibration.methods.terms import TRUTH, Level, Lookup, Quantity, Term
 from calibration.methods.vocabulary import english, plain
 
 _ALWAYS = Term("constant", TRUTH, value=True)
@@ -25,7 +25,7 @@ def read_limits(names: Names, entry: Entry, quantity: Quantity) -> Term:
                 f"The last column holds the value, so its heading is {entry.name}.",
                 f"最后一列是查得的值，其表头应为 {entry.name}。",
             )
-    parts, seen = [], set()
+    parts, seen, lookup = [], set(), Lookup(quantity.label, columns, {})
     for row in rows:
         with on_line(row.line):
             conditions = tuple(plain(cell).replace(" ", "") for cell in row.cells[:-1])
@@ -36,19 +36,12 @@ def read_limits(names: Names, entry: Entry, quantity: Quantity) -> Term:
                 t for pair in zip(columns, row.cells, strict=False) for t in _tests(names, *pair)
             ]
             value = names.formula(row.cells[-1])
-            if quantity.unit == "%" and _is_bare_number(row.cells[-1]):
-                raise Wrong(
-                    "Write the unit in the cell too: 2 %.", "单元格内也应写明单位，如 2 %。"
-                )
             parts += [names.make("and", TRUTH, tests) if tests else _ALWAYS, value]
+            lookup.written[value] = row.cells[-1]
             sort = common_sort(parts[1::2])
             if entry.unit:
                 require_like(value, quantity.sort)
-    return names.make("table", sort, parts, (quantity.label, columns))
-
-
-def _is_bare_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[\d.]*[1-9][\d.]*", plain(cell)))
+    return names.make("table", sort, parts, lookup)
 
 
 def _tests(names: Names, column: Quantity, cell: str) -> list[Term]:

@@ -15,6 +15,7 @@ from uncertainty import Distribution
 class Heading:
     key: str
     name: Text
+    instrument: Text | None
     specification: Specification
     kind: Literal["calibration", "verification"]
     runs: int

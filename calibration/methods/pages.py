@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from calibration.core.outline import outline
 from calibration.core.report import (
     DASH,
@@ -21,17 +23,17 @@ from calibration.core.report import (
     runs_table,
 )
 from calibration.core.statements import Result, Statement, statements
-from calibration.core.text import Text, join
+from calibration.core.text import Text, formula, join
 from calibration.methods.fields import GROUPS
 from calibration.methods.figures import heading_of, shown
 from calibration.methods.method import Display, Method, Stated
 from calibration.methods.places import Place
-from calibration.methods.terms import Level, Quantity
+from calibration.methods.terms import Level, Quantity, Term
 
 _RESULTS = Text("Results", "测量结果")
 _READINGS = Text("Readings", "原始读数")
 _CALCULATED = Text("Calculated", "计算值")
-_MOST_COLUMNS = 8
+_MOST_COLUMNS, _LONGEST_SYMBOL = 8, 8
 
 
 def certificate(method: Method, record: Any, result: Result) -> list[Block]:
@@ -163,8 +165,11 @@ class _Pages:
         words = Text("MPE", "最大允许误差")
         if not is_verified:
             words = Text("MPE, for reference", "最大允许误差（供参考）")
+        is_zoned = any(_is_tabled(self._stated[each].limit, set()) for each in display.quantities)
         for sign, name in ((1, words), (-1, None)) if limits else ():
             x, y = [m.flow for m in limits], [sign * (m.mpe_percent or 0) for m in limits]
+            if is_zoned:
+                x, y = np.repeat(x, 2)[1:].tolist(), np.repeat(y, 2)[:-1].tolist()
             series.append(Series(label=name, style="limit", x=x, y=y))
         first = display.quantities[0]
         named = replace(first, label=display.title) if display.quantities[1:] else first
@@ -221,8 +226,8 @@ class _Pages:
         columns: dict[Column, list[Cell]] = {}
         for each in quantities:
             heading = self._column(each)
-            if heading in columns:
-                named = join([each.label, Text(each.name, each.name)], " ", " ")
+            if len(each.name) <= _LONGEST_SYMBOL or heading in columns:
+                named = join([each.label, formula(each.name, [each.name])], " ", " ")
                 heading = heading.model_copy(update={"label": named})
             of_runs = each.level == Level.RUN
             columns[heading] = (
@@ -231,6 +236,17 @@ class _Pages:
             if each is self.method.at:
                 columns[column("Run", "序号")] = [str(n + 1) for n in range(len(runs))]
         return columns
+
+
+def _is_tabled(term: Term | None, seen: set[Term]) -> bool:
+    """A limit that a table gives in figures steps from zone to zone, and does not slope."""
+    if term is None or term in seen:
+        return False
+    seen.add(term)
+    if term.operation == "table":
+        return all(each.level == Level.RECORD for each in term.arguments[1::2])
+    inner = [term.value.term] if term.operation == "name" else term.arguments
+    return any(_is_tabled(each, seen) for each in inner)
 
 
 def _series(label: Text, stated: list[Statement]) -> Series:

@@ -11,7 +11,7 @@ from calibration.core.accuracy import Accuracy
 from calibration.core.findings import RecordError
 from calibration.core.text import Text, join
 from calibration.methods.dimensions import read_unit
-from calibration.methods.terms import Level, Quantity, Term
+from calibration.methods.terms import Level, Lookup, Quantity, Term
 from calibration.physics.media import StateError
 
 MOST_STEPS = 2_000_000
@@ -189,18 +189,18 @@ class Place:
         for condition, value in zip(parts[::2], parts[1::2], strict=True):
             if self.evaluate(condition):
                 return value
-        raise self._no_row(*term.value)
+        raise self._no_row(term.value)
 
-    def _no_row(self, label: Text, headings: list[Quantity]) -> RecordError:
+    def _no_row(self, table: Lookup) -> RecordError:
         values = []
-        for each in headings:
+        for each in table.columns:
             figure = self.figure(each)
             shown = f"{figure:.6g} {self.unit(each)}" if isinstance(figure, float) else figure
             value = "—" if figure is None else str(shown).strip()
             values.append(
                 Text("{of} = {value}", "{of} = {value}").format(of=each.label, value=value)
             )
-        text = _NO_ROW.format(label=label, values=join(values))
+        text = _NO_ROW.format(label=table.label, values=join(values))
         return RecordError.at("no-row-in-table", self.path or "meter", text)
 
     def _apply(self, term: Term) -> Any:

@@ -39,6 +39,8 @@ def propose(method: Method, draft: Draft) -> dict[str, str]:
                         value = f"{value / whole.size(field):.6g}"
                     text = str(value).lower() if isinstance(value, bool) else value
                     values[f"points.{index}.{field.key}"] = text
+    except ArithmeticError:
+        raise RecordError.at("missing", "meter", _NEEDED) from None
     except Absent as absent:
         raise RecordError.at("missing", absent.path or "meter", _NEEDED) from None
     return values

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from calibration.core.procedure import Specification
 from calibration.core.statements import Statement
 from calibration.core.text import Text
-from calibration.methods import examples, rules
+from calibration.methods import consistency, examples, rules
 from calibration.methods.document import Entry, Line, Section, given_twice, label, read_sections
 from calibration.methods.fields import GROUPS, Fields, whole, with_unit
 from calibration.methods.formulas import (
@@ -28,7 +28,7 @@ T = TypeVar("T")
 _NEEDED = ("method", "point", "run", "formulas", "results", "uncertainty")
 _IN_HEADING = (
     *("key", "name", "edition", "code", "title", "kind", "interval", "runs", "least runs"),
-    "clause",
+    *("clause", "instrument"),
 )
 _RESULT_KEYS = (
     *("procedure", "edition", "engine_version", "points", "statements", "shown", "findings"),
@@ -112,7 +112,7 @@ class _Reader:
             proposals=[row for table in proposals for row in table],
             examples=worked,
         )
-        rules.check_whole(method, mistakes)
+        consistency.check_whole(method, mistakes)
         mistakes.raise_any()
         return method
 
@@ -129,6 +129,7 @@ class _Reader:
         heading = Heading(
             key=entry.need("key", _key),
             name=name,
+            instrument=entry.get("instrument", label),
             specification=Specification(
                 code=entry.need("code", _short),
                 title=entry.get("title", label) or name,
@@ -157,7 +158,7 @@ class _Reader:
         words = entry.get("label", label) or Text(entry.name, entry.name)
         quantity = Quantity(entry.name, entry.line, NUMBER, Level.RECORD, words)
         quantity = with_unit(quantity, entry.unit, names)
-        quantity.written = "" if is_table else plain(entry.text)
+        quantity.written = "" if is_table else entry.text
         term = read_limits(names, entry, quantity) if is_table else names.formula(entry.text)
         if entry.unit or term.sort.kind in ("number", "accuracy"):
             if not entry.unit and term.sort.dimension and term.sort.kind == "number":
@@ -166,6 +167,11 @@ class _Reader:
                     f"该量有量纲，请写明单位：{entry.name} [单位] = …",
                 )
             require_like(term, quantity.sort)
+            if quantity.unit == "%" and _times_100(term):
+                raise Wrong(
+                    "Leave out the factor 100: the unit [%] does that.",
+                    "不必乘以 100，单位 [%] 已作换算。",
+                )
             if term.operation != "constant":
                 require_same_scale(term, quantity.sort)
         else:
@@ -194,6 +200,13 @@ class _Reader:
         if any(each.key == key and (each.term or each is at) for each in known):
             raise given_twice(key)
         return key
+
+
+def _times_100(term: Term) -> bool:
+    if term.operation != "apply" or term.value.name not in ("*", "/"):
+        return False
+    factors = term.arguments if term.value.name == "*" else term.arguments[:1]
+    return any(_times_100(each) or (each.value, each.sort) == (100, NUMBER) for each in factors)
 
 
 def _key(text: str) -> str:

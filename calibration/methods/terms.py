@@ -1,7 +1,7 @@
 """A formula once it is checked: a tree of terms, whose leaves are constants and quantities."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from typing import Any, Literal
 
@@ -19,12 +19,17 @@ class Level(IntEnum):
 
 @dataclass(frozen=True)
 class Sort:
-    """`scale` is °C or K for a temperature that is known to be written on that scale."""
+    """`scale` is °C, K or % for a number that is known to be written so."""
 
     kind: Literal["number", "truth", "text", "accuracy"] = "number"
     dimension: Dimension = field(default_factory=lambda: NO_DIMENSION)
     scale: str = ""
     choices: tuple[str, ...] = ()
+
+    @property
+    def of_difference(self) -> "Sort":
+        """Which is the same in °C and in K."""
+        return self if self.scale == "%" else replace(self, scale="")
 
 
 NUMBER, TRUTH = Sort(), Sort("truth")
@@ -32,7 +37,7 @@ NUMBER, TRUTH = Sort(), Sort("truth")
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """`value` is a constant's, the Quantity of a name, or the Function that is applied."""
+    """`value` is a constant's, the Quantity of a name, the Function applied, or a Lookup."""
 
     operation: Literal[
         "constant", "name", "apply", "gather", "if", "table", "either", "given", "and", "or"
@@ -49,6 +54,15 @@ class Term:
             yield self.value
         for argument in self.arguments:
             yield from argument.names()
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """Of a table: its name, the quantities that pick a row, and each row's value as written."""
+
+    label: Text
+    columns: list["Quantity"]
+    written: dict[Term, str]
 
 
 @dataclass(eq=False)

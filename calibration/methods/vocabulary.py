@@ -11,12 +11,12 @@ run=单次测量 formulas=公式 results=结果 uncertainty=不确定度 checks=
 certificate=证书 example=算例
 
 key=标识 name=名称 edition=版本 code=规范编号 title=规范名称 kind=类别 interval=周期 runs=测量次数
-least_runs=最少次数 clause=条款 calibration=校准 verification=检定
+instrument=器具名称 least_runs=最少次数 clause=条款 calibration=校准 verification=检定
 
 symbol=符号 type=类型 number=数值 text=文本 yes/no=是否 one_of=可选值 choice=选项 units=可选单位
 optional=选填 default=默认值 start=初始值 allowed=允许范围 plausible=通常范围 near=接近
 plausible_percent=通常百分比 also_called=别名 varies=逐次变化 resolution_of=分辨力对象 help=说明
-when=适用条件 measures=测量 reads=读数 yes=是 no=否
+each_meter=每台表 when=适用条件 measures=测量 reads=读数 yes=是 no=否
 
 liquid-flow=液体流量 gas-flow=气体流量 volume=容量 mass=质量 length=长度 pressure=压力
 temperature=温度 time=时间 electrical=电学 density=密度 other=其他

@@ -73,7 +73,10 @@ def _range(content: Content) -> Element | None:
         quantity(Text("Lower limit", "下限"), low, ref="basic_validityRangeMin"),
         quantity(Text("Upper limit", "上限"), high, ref="basic_validityRangeMax"),
     )
-    return _statement("basic_validityRange", Text("Range of flow", "流量范围"), data)
+    name = Text("Range of flow", "流量范围")
+    if any(each.measurand.point_quantity for _, each in statements(content.result)):
+        name = Text("Measuring range", "测量范围")
+    return _statement("basic_validityRange", name, data)
 
 
 def _validity(content: Content) -> Iterator[Element]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from calibration.core.report import Block, Chain, Fact, Facts, Heading, Paragraph, Table
-from calibration.core.statements import Result, Statement, statements
+from calibration.core.statements import Result, Statement, stated_with_k_of_2, statements
 from calibration.core.text import Text
 from calibration.engine import BEFORE
 from calibration.layout import DECISIONS, RULES
@@ -76,6 +76,12 @@ def _methods(content: Content) -> Element:
         "The combined standard uncertainty times k = 2, for a coverage probability of about 95 %.",
         "合成标准不确定度乘以包含因子 k = 2，包含概率约为 95 %。",
     )
+    if not stated_with_k_of_2(content.result):
+        coverage = Text(
+            "The combined standard uncertainty times the k given with each result, for a coverage "
+            "probability of about 95 %.",
+            "合成标准不确定度乘以各结果所注明的包含因子 k，包含概率约为 95 %。",
+        )
     return element(
         "usedMethods",
         element(
@@ -154,17 +160,22 @@ def _point(statement: Statement) -> Element:
         leaf("si:coverageFactor", f"{statement.budget.coverage_factor:g}"),
         leaf("si:coverageProbability", "0.95"),
     )
+    is_value = measurand.relative or measurand.error_percent is None
     flow = real(f"{measurand.flow:.6g}", measurand.flow_unit)
     return element(
         "list",
         words("name", measurand.label),
-        quantity(Text("Flow point", "流量点"), flow, ref="basic_calibrationValue"),
+        quantity(
+            measurand.point_quantity or Text("Flow point", "流量点"),
+            flow,
+            ref="basic_calibrationValue",
+        ),
         quantity(
             measurand.quantity,
-            real(value, measurand.unit if measurand.relative else "%", uncertainty),
+            real(value, measurand.unit if measurand.relative else statement.unit, uncertainty),
             relative,
             _conformity(statement),
-            ref="basic_measuredValue" if measurand.relative else "basic_measurementError",
+            ref="basic_measuredValue" if is_value else "basic_measurementError",
         ),
     )
 
@@ -176,12 +187,15 @@ def _conformity(statement: Statement) -> Element | None:
     declaration = Text(
         "{decision}. Decision rule: {rule}.", "{decision}。判定规则：{rule}。"
     ).format(decision=DECISIONS[decision], rule=RULES[statement.conformity.rule])
-    lower = Text("Lower limit of the relative error", "相对误差下限")
-    upper = Text("Upper limit of the relative error", "相对误差上限")
+    error = Text("relative error", "相对误差")
+    if statement.measurand.in_own_unit:
+        error = Text("error", "误差")
+    lower = Text("Lower limit of the {error}", "{error}下限").format(error=error)
+    upper = Text("Upper limit of the {error}", "{error}上限").format(error=error)
     limits = element(
         "data",
-        quantity(lower, real(f"-{mpe}", "%"), ref="basic_toleranceLimitLower"),
-        quantity(upper, real(mpe, "%"), ref="basic_toleranceLimitUpper"),
+        quantity(lower, real(f"-{mpe}", statement.unit), ref="basic_toleranceLimitLower"),
+        quantity(upper, real(mpe, statement.unit), ref="basic_toleranceLimitUpper"),
     )
     # The schema has no word for undecided: the declaration alone says it.
     metadata = element(

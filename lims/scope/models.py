@@ -10,14 +10,32 @@ from django.utils.translation import pgettext_lazy
 
 from calibration.core.options import Capability
 from calibration.core.units import alternatives, canonical
+from calibration.registry import KEYS
 from lims.core.figures import keep_digits, range_in_words, validity_errors
 from lims.core.procedures import procedure_choices
 
 # No unit of one family converts to a unit of another.
-FLOW_UNITS = [
+_FLOW_UNITS = [
     (_("Volume flow"), alternatives("m³/h")),
     (_("Volume flow at standard conditions"), alternatives("Nm³/h")),
     (_("Mass flow"), alternatives("t/h")),
+]
+# A laboratory's own methods calibrate at other points than flows.
+RANGE_UNITS = [
+    *_FLOW_UNITS,
+    (_("Pressure"), alternatives("kPa")),
+    (_("Temperature"), alternatives("°C")),
+    (_("Volume"), alternatives("L")),
+    (_("Mass"), alternatives("kg")),
+    (_("Length"), alternatives("mm")),
+    (_("Time"), alternatives("s")),
+    (_("Frequency"), alternatives("Hz")),
+    (_("Electric current"), alternatives("mA")),
+    (_("Voltage"), alternatives("mV")),
+    (_("Resistance"), alternatives("Ω")),
+    (_("Density"), alternatives("kg/m³")),
+    (_("Speed"), alternatives("m/s")),
+    (_("Percentage"), alternatives("%")),
 ]
 _LARGEST_CMC = 100
 
@@ -36,7 +54,7 @@ class ScopeLineQuerySet(models.QuerySet["ScopeLine"]):
 
 
 class ScopeLine(models.Model):
-    """The CMC of one procedure over one range of flow, for calibrations within its dates."""
+    """The CMC of one procedure over one range, for calibrations within its dates."""
 
     procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
     # Text, so that the digits of the accreditation body's schedule are kept.
@@ -45,6 +63,13 @@ class ScopeLine(models.Model):
     unit = models.CharField(_("Unit"), max_length=20)
     cmc_percent = models.CharField(
         _("CMC, %"), max_length=40, help_text=_("The relative expanded uncertainty, with k = 2.")
+    )
+    cmc_absolute = models.CharField(
+        _("CMC, in the range's unit"),
+        max_length=40,
+        blank=True,
+        default="",
+        help_text=_("Added to the percentage, which may then be 0. For U = 0.05 °C, say."),
     )
     valid_from = models.DateField(_("Valid from"))
     valid_until = models.DateField(
@@ -70,17 +95,24 @@ class ScopeLine(models.Model):
         return reverse("scope:detail", args=[self.pk])
 
     def clean(self) -> None:
-        numbers, errors = keep_digits(self, "range_low", "range_high", "cmc_percent")
+        optional = ["cmc_absolute"] if self.cmc_absolute else []
+        numbers, errors = keep_digits(self, "range_low", "range_high", "cmc_percent", *optional)
+        self.unit = canonical(self.unit) or self.unit
+        is_flow = any(self.unit in units for _family, units in _FLOW_UNITS)
         low = numbers.get("range_low", 0.0)
-        if low < 0:
+        if low < 0 and is_flow:
             errors["range_low"] = _("A flow cannot be negative.")
         if "range_high" in numbers and numbers["range_high"] <= low:
             errors["range_high"] = _("This must be above the start of the range.")
-        if not 0 < numbers.get("cmc_percent", 1.0) < _LARGEST_CMC:
+        if numbers.get("cmc_absolute", 1.0) <= 0:
+            errors["cmc_absolute"] = _("Give a figure above 0, or leave this empty.")
+        percent = numbers.get("cmc_percent", 1.0)
+        if not (0 < percent < _LARGEST_CMC or (optional and percent == 0)):
             errors["cmc_percent"] = _("Give a percentage above 0 and below 100.")
-        self.unit = canonical(self.unit) or self.unit
-        if self.unit and not any(self.unit in units for _family, units in FLOW_UNITS):
+        if self.unit and not is_flow and self.procedure in KEYS:
             errors["unit"] = _("This is not a unit of flow.")
+        elif self.unit and not any(self.unit in units for _family, units in RANGE_UNITS):
+            errors["unit"] = _("A range cannot be in this unit.")
         errors |= validity_errors(self.valid_from, self.valid_until)
         if errors:
             raise ValidationError(errors)
@@ -92,7 +124,15 @@ class ScopeLine(models.Model):
     @property
     def capability(self) -> Capability:
         low, high, cmc = map(float, (self.range_low, self.range_high, self.cmc_percent))
-        return Capability(low=low, high=high, unit=self.unit, cmc_percent=cmc)
+        absolute = float(self.cmc_absolute or 0)
+        return Capability(
+            low=low, high=high, unit=self.unit, cmc_percent=cmc, cmc_absolute=absolute
+        )
+
+    @property
+    def cmc_text(self) -> str:
+        parts = ((self.cmc_percent, "%"), (self.cmc_absolute or "0", self.unit))
+        return " + ".join(f"{figure} {unit}" for figure, unit in parts if float(figure))
 
     @property
     def validity(self) -> Validity:

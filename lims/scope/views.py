@@ -28,8 +28,8 @@ def line_list(request: Request) -> HttpResponseBase:
         rows=ScopeLine.objects.all(),
         columns=[
             Column(_("Procedure"), "get_procedure_display", sort="procedure", link=own_page),
-            Column(_("Range of flow"), "range_text"),
-            Column(_("CMC, %"), "cmc_percent", numeric=True),
+            Column(_("Measuring range"), "range_text"),
+            Column("CMC", "cmc_text", numeric=True),
             Column(_("Valid from"), "valid_from", sort="valid_from"),
             Column(_("Valid until"), "valid_until", sort="valid_until"),
             Column(_("Schedule of accreditation"), "reference"),
