@@ -8,10 +8,10 @@ from typing import Any
 from calibration.core.findings import RecordError
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
+from calibration.methods.consistency import carries_uncertainty
 from calibration.methods.functions import OPERATORS, SCATTERS, Function
 from calibration.methods.method import Cause
 from calibration.methods.places import Absent, Place, Standard
-from calibration.methods.consistency import carries_uncertainty
 from calibration.methods.terms import NUMBER, Level, Quantity, Term
 from uncertainty import Component, Input
 from uncertainty.series import mean

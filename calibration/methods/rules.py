@@ -1,17 +1,16 @@
 """The sections that say what is stated, how uncertain it is, what is checked and what prints."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from calibration.core.text import Text
-from calibration.methods.document import Entry, given_twice, label
+from calibration.methods.document import Entry, label
 from calibration.methods.fields import number, whole
 from calibration.methods.formulas import Names, require_kind, require_level, require_like, sort_of
 from calibration.methods.functions import SCATTERS
-from calibration.methods.method import Cause, Check, Display, Method, Stated
-from calibration.methods.mistakes import Mistakes, Wrong
+from calibration.methods.method import Cause, Check, Display, Stated
+from calibration.methods.mistakes import Wrong
 from calibration.methods.terms import NUMBER, Level, Quantity, Sort, Term
 from calibration.methods.vocabulary import CHINESE, keyword, plain, yes_or_no
 from uncertainty import Distribution

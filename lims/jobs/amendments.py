@@ -12,7 +12,7 @@ from certificates.snapshot import Change, Content
 from lims.core.procedures import entered_text
 
 _RESULT = Text("{quantity} at {label}", "{label} {quantity}")
-_UNCERTAINTY = Text("U at {label}, %", "{label} 扩展不确定度，%")
+_UNCERTAINTY = Text("{result}: U, {unit}", "{result}的扩展不确定度，{unit}")
 
 
 def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
@@ -66,7 +66,8 @@ def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text
         measurand, printed = statement.measurand, statement.printed
         result = _RESULT.format(quantity=names.get(path, measurand.quantity), label=measurand.label)
         yield result, f"{printed.value} {measurand.unit}".strip()
-        yield _UNCERTAINTY.format(label=measurand.label), printed.expanded_uncertainty_percent
+        of_u = _UNCERTAINTY.format(result=result, unit=statement.unit)
+        yield of_u, printed.expanded_uncertainty_percent
 
 
 def _both(name: Text) -> str:

@@ -28,8 +28,8 @@ KINDS: dict[str, tuple[Message, str]] = {
 # How the codes of the engine's notes end where something is beyond its class or its limit.
 _BEYOND = ("-above-class", "-above-mpe", "-above-limit", "item-failed", "poor-repeatability")
 _OUTSIDE = Text(
-    "The error at {label} is {error} %, beyond the limit of ±{limit:.3g} %.",
-    "{label} 的误差为 {error} %，超出限值 ±{limit:.3g} %。",
+    "The error at {label} is {error} {unit}, beyond the limit of ±{limit:.3g} {unit}.",
+    "{label} 的误差为 {error} {unit}，超出限值 ±{limit:.3g} {unit}。",
 )
 
 
@@ -98,7 +98,9 @@ def _outside(statement: Statement) -> Text | None:
     error, limit = measurand.error_percent, measurand.mpe_percent
     if error is None or limit is None or not exceeds(abs(error), limit):
         return None
-    return _OUTSIDE.format(label=measurand.label, error=significant(error, 3), limit=limit)
+    return _OUTSIDE.format(
+        label=measurand.label, error=significant(error, 3), limit=limit, unit=statement.unit
+    )
 
 
 def _place_of(finding: Finding, root: Node) -> Text:

@@ -71,7 +71,7 @@ def _original_withdrawn(job: Job) -> Iterator[str]:
 def _newer_doubts(job: Job, content: Content) -> Iterator[str]:
     """The calibrator signed under an earlier release, and was never asked about these."""
     try:
-        found = calculate(content.record, content.options).findings
+        found = calculate(content.record, content.options, content.method).findings
     except RecordError:
         return  # That is an obstacle, and is reported as one.
     asked = {(each.finding.code, each.finding.path) for each in content.doubts}

@@ -23,6 +23,7 @@ MEASURES = [
     (Measures.LIQUID_FLOW.value, _("Liquid flow")),
     (Measures.GAS_FLOW.value, _("Gas flow")),
     (Measures.VOLUME.value, _("Volume")),
+    (Measures.MASS.value, _("Mass")),
     (Measures.LENGTH.value, _("Length")),
     (Measures.PRESSURE.value, _("Pressure")),
     (Measures.TEMPERATURE.value, _("Temperature")),

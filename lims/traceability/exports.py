@@ -80,10 +80,10 @@ def _comparison_rows(cases: QuerySet[Case]) -> Rows:
         *(_("Certificate number"), _("Stated result"), _("Unit"), _("As issued")),
         *(
             pgettext("review", "Recalculated"),
-            _("U as issued") + " (%)",
-            _("U recalculated") + " (%)",
+            _("U as issued"),
+            _("U recalculated"),
         ),
-        *(_("Decision as issued"), _("Decision recalculated"), _("Effect")),
+        *(_("Decision as issued"), _("Decision recalculated"), _("Effect"), _("Unit of U")),
     ]
     for case in cases_for_lists(cases).iterator(chunk_size=200):
         for line in case.impact.comparisons if case.impact else []:
@@ -94,6 +94,7 @@ def _comparison_rows(cases: QuerySet[Case]) -> Rows:
                 *(read_number(each.expanded_uncertainty_percent) for each in pair),
                 *(map(local, line.decisions) if line.decisions else ("", "")),
                 line_effect(case, line.effect),
+                line.uncertainty_unit,
             ]
 
 

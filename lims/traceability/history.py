@@ -19,7 +19,7 @@ from calibration.analysis.drift import (
     tracks_of,
 )
 from calibration.core.report import Plot, Series
-from calibration.core.text import Text
+from calibration.core.text import Text, join
 from lims.core.language import local
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
@@ -38,10 +38,18 @@ class Trend:
 
     track: Track
     forecast: Forecast
+    is_one_of_several: bool = False
 
     @property
     def label(self) -> Text:
-        return self.track.measurand.label
+        stated = self.track.measurand
+        if self.is_one_of_several:
+            return join([stated.label, stated.quantity], ", ", "，")
+        return stated.label
+
+    @property
+    def unit(self) -> str:
+        return self.track.measurand.uncertainty_unit
 
     @property
     def newest(self) -> tuple[str, str]:
@@ -101,19 +109,23 @@ def history_of(instrument: Instrument) -> dict[str, Any] | None:
     rows = valid.order_by("-calibrated_on", "-pk").values_list("calibrated_on", "snapshot_json")
     newest = list(rows[:MOST_CERTIFICATES])
     tracks = tracks_of([(day, json.loads(text)["content"]["result"]) for day, text in newest[::-1]])
+    several = len({each.measurand.quantity for each in tracks if each.is_current}) > 1
     trends = [
-        Trend(track, forecast(track.since_adjustment, track.measurand.mpe_percent))
+        Trend(track, forecast(track.since_adjustment, track.measurand.mpe_percent), several)
         for track in tracks
         if track.is_current
     ]
     if not trends:
         return None
     urgent = sorted(trends, key=lambda each: each.urgency)
+    alike = [each for each in urgent if _y_label(each) == _y_label(urgent[0])]
     return {
+        "units": list(dict.fromkeys(each.unit for each in trends)),
+        "point_quantity": urgent[0].track.measurand.point_quantity,
         "trends": sorted(trends, key=lambda each: each.track.measurand.flow),
         "advice": _advice(urgent[0], instrument),
         "is_urgent": _is_too_long(urgent[0], instrument),
-        "plots": [*_overview(urgent[:_MOST_DRAWN]), _close_up(urgent[0])],
+        "plots": [*_overview(alike[:_MOST_DRAWN]), _close_up(urgent[0])],
         "is_change": urgent[0].track.is_change,
         "was_adjusted": any(each.track.observations[-1].period for each in trends),
         "cut_at": MOST_CERTIFICATES if len(newest) == MOST_CERTIFICATES else None,
@@ -179,7 +191,7 @@ def _as_found(trends: list[Trend], *, bars: bool = False) -> list[Series]:
 def _y_label(trend: Trend) -> Text:
     if trend.track.is_change:
         return Text("Change of the coefficient (%)", "系数的相对变化 (%)")
-    return Text("Error (%)", "误差 (%)")
+    return Text("Error ({unit})", "误差 ({unit})").format(unit=trend.unit)
 
 
 def _overview(trends: list[Trend]) -> list[Plot]:
@@ -190,6 +202,8 @@ def _overview(trends: list[Trend]) -> list[Plot]:
     span = span_of([o.day for each in trends for o in each.track.observations])
     series = [_series(each.label, "points-and-line", each.track.observations) for each in trends]
     title = Text("By flow", "各流量点")
+    if trends[0].track.measurand.point_quantity:
+        title = Text("By point", "各测量点")
     return [dated_plot(title, _y_label(trends[0]), series + _as_found(trends), span)]
 
 
