@@ -83,7 +83,8 @@ def _comparison_rows(cases: QuerySet[Case]) -> Rows:
             _("U as issued"),
             _("U recalculated"),
         ),
-        *(_("Decision as issued"), _("Decision recalculated"), _("Effect"), _("Unit of U")),
+        _("Unit of U"),
+        *(_("Decision as issued"), _("Decision recalculated"), _("Effect")),
     ]
     for case in cases_for_lists(cases).iterator(chunk_size=200):
         for line in case.impact.comparisons if case.impact else []:
@@ -92,9 +93,9 @@ def _comparison_rows(cases: QuerySet[Case]) -> Rows:
                 *(case.certificate.number, local(line.label), line.unit),
                 *(read_number(each.value) for each in pair),
                 *(read_number(each.expanded_uncertainty_percent) for each in pair),
+                line.uncertainty_unit,
                 *(map(local, line.decisions) if line.decisions else ("", "")),
                 line_effect(case, line.effect),
-                line.uncertainty_unit,
             ]
 
 
