@@ -12,7 +12,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 
 from lims.assessor import replay, signed
-from lims.assessor.problems import details_of, entries_of
+from lims.assessor.problems import altered, details_of, entries_of
 from lims.assessor.tallies import tallies
 from lims.audit.models import AuditEntry
 from lims.core.locking import snapshot
@@ -47,6 +47,7 @@ def _rows() -> Iterator[str]:
             yield from signed.job_problems(logged)
     yield from signed.content_problems()
     yield from signed.certificate_problems()
+    yield from signed.reservation_problems()
     yield from _numbers()
     yield from _open_reviews()
 
@@ -73,6 +74,8 @@ def _numbers() -> Iterator[str]:
         with suppress(AttributeError, ValueError):
             numbers.update(numbering.numbers_from(skip["first"], skip["last"]))
     for series, size in Counter(number.rpartition("-")[0] for number in numbers).items():
+        if numbering.last_count(series) < size:
+            yield altered(_("The counter of the numbers %(series)s") % {"series": series})
         for number in (numbering.number_in(series, count) for count in range(1, size + 1)):
             if number not in numbers:
                 yield _("Certificate number %(number)s is missing.") % {"number": number}

@@ -17,7 +17,7 @@ from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.log import Action
 from lims.audit.models import AuditEntry
 from lims.audit.services import CREATED
-from lims.clients.models import Client
+from lims.clients.models import Client, Contact
 from lims.core.models import StoredFile
 from lims.instruments.models import Instrument
 from lims.issued.issuing import ISSUED
@@ -41,7 +41,9 @@ REPLAYED: dict[type[Model], str] = {
     "accuracy unit",
     ScopeLine: "procedure range_low range_high unit cmc_percent valid_from valid_until",
     Client: "name name_en address address_en merged_into",
-    Instrument: "client name name_en manufacturer model serial merged_into",
+    Contact: "client user",
+    Instrument: "client name name_en manufacturer model serial merged_into certified_on "
+    "certified_until",
     User: "username name title kind roles is_active is_superuser signature_image",
     Token: "user holder client scopes expires_on",
     Laboratory: "name name_en address address_en accreditation_number certificate_prefix "

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from datetime import datetime
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -15,7 +15,7 @@ from calibration.entry.drafts import STANDARD, compact, is_kept
 from lims.assessor.problems import DAMAGE, altered, details_of, digest
 from lims.audit.models import AuditEntry
 from lims.core.hashing import sha256
-from lims.issued.models import Certificate
+from lims.issued.models import Certificate, Reservation
 from lims.jobs import readings
 from lims.jobs.equipment import chosen_standards
 from lims.jobs.models import Job, SignedContent, State
@@ -29,6 +29,7 @@ _SIGNATURES = {
     State.APPROVED: 3,
     State.ISSUED: 3,
 }
+_OF_SIGNER = ("role", "name", "title", "image")
 _SUPPLIED_BY_JOB = ("procedure", "edition", "identity")
 
 
@@ -61,10 +62,19 @@ def content_problems() -> Iterator[str]:
 
 def certificate_problems() -> Iterator[str]:
     rows = Certificate.objects.select_related("job", "replaces", "traceability_entry")
+    rows = rows.prefetch_related("job__signatures")
     renewals = dict(Traceability.objects.exclude(scan=None).values_list("scan", "pk"))
     for row in rows.defer("job__record", "replaces__snapshot_json").iterator(chunk_size=50):
         if not _holds(_is_its_snapshot, row, renewals.get(row.pdf_id)):
             yield _("Certificate %(number)s is not what was signed and issued.") % {"number": row}
+
+
+def reservation_problems() -> Iterator[str]:
+    """The next attempt seals whatever a reservation holds."""
+    for job in Job.objects.filter(state=State.APPROVED).exclude(certificate_number=""):
+        held = Reservation.objects.filter(job=job).first()
+        if not (held and _holds(_is_reserved_for, held, job)):
+            yield _("Job %(job)s does not agree with its signatures.") % {"job": job}
 
 
 def _holds(check: Callable[..., bool], *arguments: Any) -> bool:
@@ -168,10 +178,24 @@ def _is_its_snapshot(certificate: Certificate, renewal: int | None) -> bool:
     snapshot, job = json.loads(certificate.snapshot_json), certificate.job
     replaced = (snapshot["content"]["amendment"] or {}).get("replaces")
     return (
-        digest(snapshot["content"]) == job.signed_content_id
-        and (job.state, job.certificate_number) == (State.ISSUED, snapshot["number"])
-        and snapshot["verification_url"].rstrip("/").endswith(f"/{certificate.token}")
+        job.state == State.ISSUED
+        and _is_of_job(snapshot, job, certificate.token)
         and datetime.fromisoformat(snapshot["issued_at"]) == certificate.issued_at
         and replaced == (certificate.replaces and certificate.replaces.number)
         and certificate.traceability_entry_id == renewal
+    )
+
+
+def _is_reserved_for(held: Reservation, job: Job) -> bool:
+    return _is_of_job(json.loads(held.snapshot_json), job, held.token)
+
+
+def _is_of_job(snapshot: dict[str, Any], job: Job, token: str) -> bool:
+    standing = sorted((s for s in job.signatures.all() if s.round == job.round), key=lambda s: s.pk)
+    printed = map(itemgetter(*_OF_SIGNER), snapshot["signatures"])
+    return (
+        digest(snapshot["content"]) == job.signed_content_id
+        and snapshot["number"] == job.certificate_number
+        and snapshot["verification_url"].rstrip("/").endswith(f"/{token}")
+        and list(map(attrgetter(*_OF_SIGNER), standing)) == list(printed)
     )

@@ -14,11 +14,14 @@ from lims.assessor.tally import Tally, has, says
 from lims.audit.models import AuditEntry
 from lims.budgets import services as budgets
 from lims.budgets.models import ComponentVersion, VersionDecision
+from lims.clients.models import Client
 from lims.issued import consequences, issuing, numbering
 from lims.issued.models import Certificate, Revocation, Status, VoidNumber
 from lims.jobs import services as jobs
 from lims.jobs import signing
 from lims.jobs.models import Attachment, Job, Signature, State
+from lims.orders.corrections import CORRECTED
+from lims.orders.models import ClientCorrection
 from lims.scope import services as scope
 from lims.scope.models import ScopeLine
 from lims.standards import services as standards
@@ -77,6 +80,16 @@ def _of_jobs() -> Iterator[Tally]:
         "job_id",
         lambda row: [row.user_id, numbering.void_facts(row)],
     )
+    awaited = _awaited_clients()
+    yield Tally(
+        _("The corrected client of job %(name)s"),
+        Job,
+        [CORRECTED],
+        lambda entry: filter(None, [awaited.pop(entry.subject_id, None)]),
+        ClientCorrection.objects.select_related("client"),
+        "job_id",
+        lambda row: row.client.merged_into_id or row.client_id,
+    )
     yield Tally(
         _("Certificate %(name)s"),
         Certificate,
@@ -95,6 +108,14 @@ def _of_jobs() -> Iterator[Tally]:
         "certificate_id",
         lambda row: [consequences.REVOKED[row.status].name, row.user_id, row.reason],
     )
+
+
+def _awaited_clients() -> dict[str, int | None]:
+    """By job, as its last correction has it. A merged client counts as its survivor."""
+    survivors = dict(Client.objects.exclude(merged_into=None).values_list("pk", "merged_into"))
+    entries = (each for each in entries_of([CORRECTED]) if each.subject_type == "jobs.job")
+    last = {each.subject_id: details_of(each)["awaited"] for each in entries}
+    return {job: survivors.get(client, client) for job, client in last.items()}
 
 
 def _of_standards() -> Iterator[Tally]:

@@ -12,7 +12,7 @@ from lims.clients.models import Client
 from lims.core.errors import Message
 from lims.core.search import search
 from lims.instruments.models import Instrument
-from lims.issued.models import Certificate
+from lims.issued.models import Certificate, VoidNumber
 from lims.jobs.models import Job
 from lims.orders.models import Order
 from lims.standards.models import Standard
@@ -29,6 +29,7 @@ class Register:
     rows: QuerySet[Any]
     keys: tuple[str, ...]
     describe: Callable[[Any], tuple[Any, ...]]
+    holding: Callable[[QuerySet[Any], str], QuerySet[Any]] = search
 
     def named(self, query: str) -> list[Any]:
         narrow = unicodedata.normalize("NFKC", query)
@@ -67,6 +68,14 @@ _REGISTERS = (
         lambda row: (f"{row.instrument} · {row.client}", row.status.label),
     ),
     Register(
+        _("Void numbers"),
+        "issued:list",
+        VoidNumber.objects.select_related("job").defer("job__record"),
+        ("number",),
+        lambda row: (row.job, row.reason),
+        lambda rows, query: rows.filter(number__icontains=unicodedata.normalize("NFKC", query)),
+    ),
+    Register(
         _("Jobs"),
         "jobs:list",
         Job.objects.select_related("client", "instrument").defer("record"),
@@ -99,7 +108,7 @@ def all_matches(query: str, exact: list[list[Any]]) -> list[Found]:
     """The exact matches first, so that newer rows which merely hold the words cannot hide them."""
     found = []
     for register, first in zip(_REGISTERS, exact, strict=True):
-        others = search(register.rows, query).order_by("-pk")[: SHOWN + 1]
+        others = register.holding(register.rows, query).order_by("-pk")[: SHOWN + 1]
         if rows := list(dict.fromkeys([*first, *others])):
             shown = [(row, register.describe(row)) for row in rows[:SHOWN]]
             found.append(Found(register, shown, len(rows) > SHOWN))

@@ -63,8 +63,7 @@ def change_owner(
         if twin := twin_at(client, instrument):
             message = _("This client already has %(name)s. If they are one, merge them.")
             raise Invalid(message % {"name": twin}, field="client")
-        # The former owner's site is not for the new one to read.
-        place = {"location": location} if location or not is_correction else {}
+        place = {"location": location} if location else {}
         return _save(actor, instrument, {"client": client, **place}, reason, is_correction)
 
 
@@ -88,6 +87,9 @@ def _save(
 ) -> Instrument:
     with writing():
         before = None if instrument._state.adding else current(instrument)
+        if before and not is_correction and values.get("client", before.client) != before.client:
+            # The former owner's site is not for the new one to read.
+            values = {"location": "", **values}
         instrument = save_entry(actor, instrument, values)
         if before and before.client_id == instrument.client_id:
             return instrument

@@ -49,7 +49,7 @@ def take_number(year: int) -> str:
 
 def next_number() -> str:
     series = _series(timezone.localdate().year)
-    return number_in(series, _last_count(series) + 1)
+    return number_in(series, last_count(series) + 1)
 
 
 def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
@@ -62,7 +62,7 @@ def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
     require_reason(reason)
     with writing():
         series = _series(timezone.localdate().year)
-        count, taken = _count_of(last, series), _last_count(series)
+        count, taken = _count_of(last, series), last_count(series)
         first = number_in(series, taken + 1)
         if count <= taken:
             message = _("That number is behind: the next one is already %(number)s.")
@@ -95,6 +95,6 @@ def _counter_name(series: str) -> str:
     return f"certificate {series}"
 
 
-def _last_count(series: str) -> int:
+def last_count(series: str) -> int:
     counter = Counter.objects.filter(series=_counter_name(series)).first()
     return counter.last if counter else 0

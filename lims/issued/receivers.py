@@ -4,8 +4,12 @@ from django.dispatch import receiver
 
 from lims.core.events import job_state_changed
 from lims.core.models import Work
+from lims.issued.own_verifications import verifications_of
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
+from lims.standards.timeline import supplies_verifications
+
+supplies_verifications(verifications_of)
 
 
 @receiver(job_state_changed)

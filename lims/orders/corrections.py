@@ -126,12 +126,14 @@ def _meant_for(client: Client, which: Q) -> list[Job]:
 
 def _give_job(actor: User | None, job: Job, client: Client, reason: str) -> None:
     ClientCorrection.objects.filter(job=job).delete()
+    awaited = None
     if job.state in _UNSIGNED:
         save_entry(actor, job, {"client": client})
         calculate_job.enqueue(job_id=job.pk)
     elif job.client_id != client.pk:
         ClientCorrection.objects.create(job=job, client=client, reason=reason)
-    CORRECTED.record(actor, job, name=client.name, reason=reason)
+        awaited = client.pk
+    CORRECTED.record(actor, job, name=client.name, reason=reason, awaited=awaited)
 
 
 def _give_order(actor: User, order: Order, client: Client, reason: str) -> Order:

@@ -58,7 +58,8 @@ def receive_order(
         order = Order(number=take_number(), client=current(client))
         own = {"received_on": order.received_on, **_among(values, *ORDER_FIELDS)}
         order = save_entry(actor, order, own)
-        for_each = _among(values, *ITEM_FIELDS, *_OF_JOBS)
+        # A certificate prints this day, and so a job has it only if somebody gave it.
+        for_each = {"received_on": None, **_among(values, *ITEM_FIELDS, *_OF_JOBS, "received_on")}
         add_instruments(actor, order, instruments, for_each, descriptions)
         return current(order)
 
@@ -84,7 +85,8 @@ def add_instruments(
         refuse_if_retired(order.client)
         terms = {name: getattr(order, name) for name in TERMS}
         terms |= _among(values, *_OF_JOBS, "received_on")
-        if not order.received_on <= terms["received_on"] <= timezone.localdate():
+        day = terms["received_on"]
+        if day and not order.received_on <= day <= timezone.localdate():
             message = _("Give a day between the order's receipt and today.")
             raise Invalid(message, field="received_on")
         jobs = open_jobs(actor, _receivable(order, instruments), terms)
@@ -222,7 +224,7 @@ def _terms_for(job: Job, terms: Mapping[str, Any], before: Order) -> dict[str, A
     passed = dict(terms) if job.state == State.IN_PROGRESS else _among(terms, "due_on")
     if job.amends_id or not job.is_open:
         passed.pop("due_on", None)
-    if job.received_on != before.received_on:  # it arrived on a day of its own
+    if job.received_on not in (None, before.received_on):  # it arrived on a day of its own
         passed.pop("received_on", None)
     return passed
 

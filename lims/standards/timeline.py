@@ -6,17 +6,34 @@ it. The standard is in service on the days that no stop covers, so no stop can e
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
-
-from django.apps import apps
-from django.db.models import Q
 
 from lims.standards.models import Standard, Status, StatusChange
 
 _Cause = StatusChange.Cause
-_NOTICE = "failure-notice"
+
+
+@dataclass(frozen=True)
+class Document:
+    """Of a verification here. It `renews` the standard while its entry there is not void."""
+
+    number: str
+    day: datetime.date
+    is_notice: bool
+    renews: bool
+
+
+# For a standard and the numbers of its notices: the documents of each verification, oldest
+# first, by the id of its original.
+Verifications = Callable[[Standard, list[str]], dict[int, list[Document]]]
+_SUPPLIERS: list[Verifications] = []
+
+
+def supplies_verifications(supplier: Verifications) -> Verifications:
+    """Register it in the `receivers` of the app that issues certificates."""
+    _SUPPLIERS.append(supplier)
+    return supplier
 
 
 @dataclass(frozen=True)
@@ -81,13 +98,9 @@ def _failed_verifications(
     if not failures:
         return
     numbers = {change: change.reason.rpartition(": ")[2] for change in failures}
-    verifications = _verifications(standard, list(numbers.values()))
-    passes = [
-        (last.calibrated_on, original)
-        for original, (*_, last) in verifications.items()
-        if last.traceability_entry__standard == standard.pk
-        and not last.traceability_entry__void_reason
-    ]
+    (supplier,) = _SUPPLIERS
+    verifications = supplier(standard, list(numbers.values()))
+    passes = [(last.day, original) for original, (*_, last) in verifications.items() if last.renews]
     original_of = {each.number: pk for pk, issued in verifications.items() for each in issued}
     by_original = defaultdict(list)
     for change, number in numbers.items():
@@ -98,24 +111,8 @@ def _failed_verifications(
     for original, changes in by_original.items():
         if any(original == passed for _, passed in passes):
             continue
-        day = [each for each in verifications[original] if each.kind == _NOTICE][-1].calibrated_on
+        day = [each for each in verifications[original] if each.is_notice][-1].day
         # An amendment that keeps the day keeps the notice's place among the decisions.
         change = next((each for each in changes if each.effective_on == day), changes[-1])
         later = [passed[0] for passed in passes if passed > (day, original)]
         yield change, day, min(later, default=None)
-
-
-def _verifications(standard: Standard, notices: list[str]) -> dict[int, list[Any]]:
-    """The documents of each verification, oldest first, by the id of its original."""
-    certificates = apps.get_model("issued", "Certificate").objects  # That app imports this one.
-    instruments = certificates.filter(number__in=notices).values("job__instrument")
-    own = certificates.filter(traceability_entry__standard=standard).values("pk")
-    rows = certificates.filter(Q(job__instrument__in=instruments) | Q(pk__in=own)).order_by("pk")
-    entry = ("traceability_entry__standard", "traceability_entry__void_reason")
-    facts = ("id", "replaces", "number", "kind", "calibrated_on", *entry)
-    original_of: dict[int, int] = {}
-    found = defaultdict(list)
-    for row in rows.values_list(*facts, named=True):
-        original_of[row.id] = original_of.get(row.replaces, row.id)
-        found[original_of[row.id]].append(row)
-    return found

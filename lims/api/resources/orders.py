@@ -78,5 +78,6 @@ class Orders(Register):
         held = {item.instrument_id for item in row.items.all()}
         order = services.update_order(actor, row, values)
         if added := [each for each in instruments if each.pk not in held]:
-            services.add_instruments(actor, order, added)
+            dated = "received_on" in values or order.items.exclude(job__received_on=None).exists()
+            services.add_instruments(actor, order, added, {} if dated else {"received_on": None})
         return order

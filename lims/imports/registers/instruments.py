@@ -29,6 +29,11 @@ _DUE_DATES = (
     "有效期至,有效日期,有效期,证书有效期,到期日,到期日期,下次*日期,下次*时间,Due date,Valid until,"
     "Next calibration"
 )
+_TRANSFER = Text(
+    "This transfers it from {name}, who keeps its jobs and certificates. If it was never theirs, "
+    "correct the owner on the instrument's page first.",
+    "这将视为从“{name}”转让，已有任务和证书仍归原客户。如属登记错误，请先在器具页面更正所属客户。",
+)
 
 
 class InstrumentPlan(Plan):
@@ -89,6 +94,8 @@ class InstrumentPlan(Plan):
         if due and due != instrument.due_on:
             heed_due_date(self, row, instrument, values, due)
         item = self.put(identity, Item(instrument, save_instrument, row, ("client", owner)), values)
+        if instrument.pk and instrument.client_id != client.pk:
+            self.note(row, "client", _TRANSFER.format(name=instrument.client.name))
         if first := self.earlier_row(row, item):
             self._check_alike(row, first)
 

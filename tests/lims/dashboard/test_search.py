@@ -38,7 +38,7 @@ def test_a_single_exact_match_or_a_scanned_code_opens_its_page(
         "Jobs",
         "Orders",
     }
-    assert queries_of(page, "/search/?q=0") == 16
+    assert queries_of(page, "/search/?q=0") == 18
 
 
 def test_twins_are_listed_before_newer_rows_that_merely_hold_the_words(lab, as_user):
@@ -48,7 +48,7 @@ def test_twins_are_listed_before_newer_rows_that_merely_hold_the_words(lab, as_u
     page = as_user("reception").get("/search/", {"q": "k7"})
     assert found(page)["Instruments"][:2] == twins[::-1]
     assert "/instruments/?q=k7" in page.text
-    assert queries_of(as_user("reception"), "/search/?q=k7") == 16
+    assert queries_of(as_user("reception"), "/search/?q=k7") == 18
 
 
 def test_odd_input_and_another_laboratorys_label_find_nothing(lab, as_user, settings):

@@ -12,12 +12,15 @@ from lims.assessor.integrity import find_problems
 from lims.audit.models import AuditEntry
 from lims.cli import server
 from lims.core.triggers import install_triggers, missing_triggers
+from lims.demo.builder import DemoLab
 from lims.issued.issuing import issue_certificate
 from lims.issued.models import Certificate
 from lims.jobs.models import Job, State
-from lims.jobs.signing import record_signature
+from lims.jobs.services import update_job
+from lims.jobs.signing import record_signature, return_job
 from lims.jobs.workflow import SIGNER_OF, next_signature
 from lims.operations.backups import restoring, schema
+from tests.browser.steps import pdf_text
 from tests.lims.assessor.tampering import (
     OF_CERTIFICATES,
     OF_STANDARDS,
@@ -100,3 +103,19 @@ def test_what_the_first_release_wrote_is_protected():
     for state in (State.ISSUED, State.IN_PROGRESS):
         filled = Job.objects.filter(state=state, procedure="averaging-pitot", revision__gt=0)
         assert_added_keys_are_seen(filled.earliest("pk"))
+
+
+def test_a_job_signed_in_the_first_release_is_corrected_with_an_emoji(monkeypatch):
+    by_restoring()
+    then = AuditEntry.objects.latest("pk").at
+    monkeypatch.setattr("django.utils.timezone.now", lambda: then)
+    users = {each.username: each for each in User.objects.all()}
+    job = return_job(
+        users["verifier"], Job.objects.filter(state=State.VERIFIED).earliest("pk"), "Place 😀"
+    )
+    update_job(users["calibrator"], job, {"place": "Hall 2"}, reason="Oops 😀")
+    lab = object.__new__(DemoLab)
+    lab.users = users
+    certificate = lab.advance(job, State.ISSUED).certificate
+    assert "Oops [U+1F600]" in pdf_text(certificate.original_record.read())
+    assert list(find_problems()) == []

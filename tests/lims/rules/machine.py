@@ -20,7 +20,7 @@ from lims.issued.models import Certificate, VoidNumber
 from lims.jobs import services as jobs
 from lims.jobs import signing
 from lims.jobs.evaluation import evaluate_job
-from lims.jobs.models import Job
+from lims.jobs.models import Evaluation, Job
 from lims.jobs.readings import Change, Source, change_readings, replace_record
 from lims.jobs.workflow import Step, next_signature
 from lims.orders.entitlement import certificates_of
@@ -154,8 +154,7 @@ class Laboratory(RuleBasedStateMachine):
     def sign_as(self, person, work):
         def read_and_sign():
             job = self.job(work)
-            evaluate_job(job.pk)
-            content_hash = self.world.lab._justified_hash(job)
+            content_hash = job.signed_content_id or self.read(job)
             step = next_signature(job) or Step.APPROVE
             signing.record_signature(self.users[person], job, step, content_hash)
 
@@ -163,6 +162,15 @@ class Laboratory(RuleBasedStateMachine):
         if signed:
             self.model.sign(person, work)
         return signed
+
+    def read(self, job):
+        """The hash of what the calibrator sees, once any deviation or doubt is answered."""
+        evaluate_job(job.pk)
+        evaluation = Evaluation.objects.get(job=job)
+        content = evaluation.content
+        if content is None or content.deviations or content.doubts:
+            return self.world.lab._justified_hash(job)
+        return evaluation.hash
 
     @rule(index=picks, storage_fails=st.booleans())
     def sign_and_issue(self, index, storage_fails):
