@@ -45,14 +45,15 @@ def calculate(method: Method, record: Any, sheet: Worksheet) -> Result:
     examination.refuse_impossible()
     points, statements = [], []
     for point in whole.children:
-        figures = {method.at.key: point.entered(method.at), **_figures(method, point, sheet)}
+        figures: Result = {}
         for stated in method.stated:
             if point.applies(stated.quantity.when):
                 statements.append(statement := _state(method, stated, point, sheet))
                 beside = method.path_of(stated, "").lstrip(".")
                 figures |= {beside: statement.as_json()} if beside else statement.as_json()
         _check_ranges(method, point, sheet)
-        points.append(figures)
+        at = {method.at.key: point.entered(method.at)}
+        points.append(at | _figures(method, point, sheet) | figures)
     if not statements:
         sheet.error(
             "missing", "points", "", _NO_VALUE.format(label=method.stated[0].quantity.label)
@@ -95,7 +96,9 @@ def _figures(method: Method, place: Place, sheet: Worksheet) -> Result:
         figures[formula.key] = spread_over(place.part.runs, values) if is_list else values[0]
         for each, value in zip(places, values, strict=True):
             if value is not None and formula not in stated and formula.sort.kind == "number":
-                figure = str(shown(formula, value))
+                figure = str(
+                    shown(formula, value, each.up_to(Level.POINT).places.get(formula.decimals))
+                )
                 sheet.show(each.path or "points", heading_of(formula, each), figure)
     return figures
 

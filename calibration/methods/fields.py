@@ -187,7 +187,7 @@ class Fields:
     def _when(self, quantity: Quantity, text: str) -> tuple[str, tuple[str, ...]]:
         """A form can follow only a choice: `output = "volume" or output = "mass"`."""
         when = require_level(self.names.condition(text), Level.RECORD)
-        switches, values = set(when.names()), []
+        switches, values = set(when.names()), list[str | None]()
         for part in when.arguments if when.operation == "or" else [when]:
             if part.operation == "name":
                 values.append("true")

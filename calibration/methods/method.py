@@ -39,6 +39,7 @@ class Stated:
         """Gives U(…) and k(…) their values at this point."""
         size = point.size(self.expanded)
         point.known[self.expanded] = statement.reported_uncertainty_percent * size
+        point.places[self.quantity] = len(statement.printed.value.partition(".")[2])
         point.known[self.factor] = statement.budget.coverage_factor
 
 

@@ -22,7 +22,7 @@ from calibration.core.report import (
     column,
     runs_table,
 )
-from calibration.core.statements import Result, Statement, statements
+from calibration.core.statements import Measurand, Result, Statement, statements
 from calibration.core.text import Text, formula, join
 from calibration.methods.fields import GROUPS
 from calibration.methods.figures import heading_of, shown
@@ -121,7 +121,7 @@ class _Pages:
         rows = [
             Row(
                 cells=[self._cells(each, point) for each in filled],
-                statement=stated and self.method.path_of(stated, point.path),
+                statement=self.method.path_of(stated, point.path) if stated else None,
             )
             for point in points
         ]
@@ -152,7 +152,7 @@ class _Pages:
         yield Paragraph(text=display.title)
 
     def _plot(self, display: Display) -> Iterator[Block]:
-        series, limits = [], []
+        series, limits = [], list[Measurand]()
         for quantity in display.quantities:
             found = [self._statement(self._stated[quantity], p) for p in self.whole.children]
             stated = sorted(filter(None, found), key=lambda each: each.measurand.flow)
@@ -167,7 +167,7 @@ class _Pages:
             words = Text("MPE, for reference", "最大允许误差（供参考）")
         is_zoned = any(_is_tabled(self._stated[each].limit, set()) for each in display.quantities)
         for sign, name in ((1, words), (-1, None)) if limits else ():
-            x, y = [m.flow for m in limits], [sign * (m.mpe_percent or 0) for m in limits]
+            x, y = [m.flow for m in limits], [sign * (m.mpe_percent or 0.0) for m in limits]
             if is_zoned:
                 x, y = np.repeat(x, 2)[1:].tolist(), np.repeat(y, 2)[:-1].tolist()
             series.append(Series(label=name, style="limit", x=x, y=y))

@@ -67,6 +67,8 @@ class Place:
         self.work: Work = parent.work if parent else Work()
         self.children: list[Place] = []
         self.known: dict[Quantity | Term, Any] = {}
+        # The decimal places that each stated result prints with.
+        self.places: dict[object, int] = {}
         if parent:
             parent.children.append(self)
 

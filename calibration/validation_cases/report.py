@@ -11,7 +11,7 @@ from calibration.validation_cases.case import Check, Figure, Outcome
 from calibration.version import VERSION
 
 PASSED, MISSED = Text("Pass", "通过"), Text("MISS", "未通过")
-_LIBRARIES = ("numpy", "scipy", "pydantic", "iapws", "pyaga8", "thermocouple-its90")
+_LIBRARIES = ("numpy", "scipy", "pydantic", "iapws", "pyaga8", "thermocouple-its90", "lark", "pint")
 _COLUMNS = [
     column("Quantity", "量", numeric=False),
     column("Expected", "期望值"),

@@ -65,11 +65,11 @@ class ScopeLine(models.Model):
         _("CMC, %"), max_length=40, help_text=_("The relative expanded uncertainty, with k = 2.")
     )
     cmc_absolute = models.CharField(
-        _("CMC, in the range's unit"),
+        _("Absolute part"),
         max_length=40,
         blank=True,
         default="",
-        help_text=_("Added to the percentage, which may then be 0. For U = 0.05 °C, say."),
+        help_text=_("In the range's unit, and added to the percentage, which may then be 0."),
     )
     valid_from = models.DateField(_("Valid from"))
     valid_until = models.DateField(

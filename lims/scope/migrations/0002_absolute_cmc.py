@@ -15,9 +15,9 @@ class Migration(migrations.Migration):
             field=models.CharField(
                 blank=True,
                 default="",
-                help_text="Added to the percentage, which may then be 0. For U = 0.05 °C, say.",
+                help_text="In the range's unit, and added to the percentage, which may then be 0.",
                 max_length=40,
-                verbose_name="CMC, in the range's unit",
+                verbose_name="Absolute part",
             ),
         ),
     ]
