@@ -13,6 +13,7 @@ urlpatterns = [
     path("jobs/", include("lims.jobs.urls")),
     path("entry/", include("lims.entry.urls")),
     path("", include("lims.catalogue.urls")),
+    path("subcontracts/", include("lims.subcontracts.urls")),
     path("imports/", include("lims.imports.urls")),
     path("budgets/", include("lims.budgets.urls")),
     path("calculator/", include("lims.calculator.urls")),

@@ -27,6 +27,8 @@ from lims.scope.models import ScopeLine
 from lims.standards import services as standards
 from lims.standards.models import Answer, Proposal, Standard, StatusChange, Traceability
 from lims.standards.models import Status as StandardStatus
+from lims.subcontracts import services as subcontracts
+from lims.subcontracts.models import ExternalCertificate
 from lims.traceability import checks
 from lims.traceability import services as reviews
 from lims.traceability.models import Case, CheckPlan, CheckResult, Notice, Outcome, Review, Strike
@@ -70,6 +72,24 @@ def _of_jobs() -> Iterator[Tally]:
         Job.objects.filter(state=State.CANCELLED).defer("record"),
         "pk",
         has(),
+    )
+    yield Tally(
+        _("A subcontractor's certificate on job %(name)s"),
+        Job,
+        [subcontracts.RECORDED],
+        lambda entry: [entry.details],
+        ExternalCertificate.objects.select_related("pdf"),
+        "job_id",
+        subcontracts.facts_of,
+    )
+    yield Tally(
+        _("A subcontractor's certificate on job %(name)s"),
+        Job,
+        [subcontracts.VOIDED],
+        says("id", "reason"),
+        ExternalCertificate.objects.exclude(void_reason=""),
+        "job_id",
+        has("pk", "void_reason"),
     )
     yield Tally(
         _("A void number of job %(name)s"),

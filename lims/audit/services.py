@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.audit.log import Action
 from lims.core.access import Permission, require
-from lims.core.errors import Refusal
+from lims.core.errors import Refusal, naming
 from lims.core.locking import writing
 from lims.core.models import Registered, Searchable, StoredFile, Work
 from lims.core.saving import M, check_entry, check_values, current, refresh_dependants
@@ -74,7 +74,8 @@ def change_entries(actor: "User | None", entries: Sequence[M], values: Mapping[s
         for name, value in values.items():
             setattr(entry, name, value)
         if changes := _changes(entry, before):
-            check_values(entry, values)
+            with naming(entry):
+                check_values(entry, values)
             said.append((entry, {"changes": changes}))
     if said:
         first = said[0][0]

@@ -40,7 +40,7 @@ def model_list(request: Request) -> HttpResponseBase:
             Column(_("Manufacturer"), "manufacturer", sort="manufacturer"),
             Column(_("Procedure"), "get_procedure_display"),
             Column(_("Instruments"), "count", numeric=True),
-            Column(_("State"), lambda row: _("Retired") if row.is_retired else ""),
+            Column(_("State"), lambda row: _("Out of use") if row.is_retired else ""),
         ],
         filters=[Filter("procedure", _("Procedure"), "procedure", procedure_choices())],
         empty=_("No models yet. Add one, or save one from a job's page."),

@@ -23,7 +23,7 @@ class Setup(Searchable):
     # What is entered of the rig, by path: {"value": its part of a draft, "unit": its unit then}.
     entered = models.JSONField(default=dict, blank=True, editable=False)
     is_retired = models.BooleanField(
-        _("Retired"), default=False, help_text=_("It is no longer offered.")
+        _("Out of use"), default=False, help_text=_("It is no longer offered.")
     )
 
     class Meta:

@@ -97,7 +97,7 @@ def apply_setup(
     with writing():
         setup = current(setup)
         if setup.is_retired:
-            raise Invalid(_("This set-up is retired."), field="setup")
+            raise Invalid(_("This set-up is out of use."), field="setup")
         rigging = Rigging.of_setup(setup)
         stored = list(Job.objects.filter(pk__in=[job.pk for job in jobs]).order_by("pk"))
         for job in stored:

@@ -34,7 +34,7 @@ def setup_list(request: Request) -> HttpResponseBase:
             Column(_("Name"), "name", sort="name", link=own_page),
             Column(_("Procedure"), "get_procedure_display"),
             Column(_("Usual place"), "place"),
-            Column(_("State"), lambda row: _("Retired") if row.is_retired else ""),
+            Column(_("State"), lambda row: _("Out of use") if row.is_retired else ""),
         ],
         filters=[Filter("procedure", _("Procedure"), "procedure", procedure_choices())],
         empty=_("No set-ups yet. Choose the standards in one job, and save them from its page."),

@@ -34,7 +34,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
         [
             Link(_("Clients"), "clients:list"),
             Link(_("Instruments"), "instruments:list"),
-            Link(_("Instrument models"), "catalogue:models"),
+            Link(_("Models"), "catalogue:models"),
             Link(_("Standards"), "standards:list"),
             Link(_("Set-ups"), "catalogue:setups"),
             Link(_("Staff"), "accounts:list"),

@@ -1,9 +1,39 @@
 """The registry as choices. It is read late, so a new procedure needs no migration."""
 
+from typing import Any, NoReturn
+
+from calibration.core.findings import RecordError
 from calibration.core.outline import Node
+from calibration.core.procedure import Procedure, Specification
+from calibration.core.record import Record
 from calibration.core.report import DASH, Cell, as_entered
-from calibration.registry import current_procedures
+from calibration.core.text import Text
+from calibration.registry import current_procedures, get_procedure
 from lims.core.language import local
+
+_NONE = Text("No procedure of ours", "无本实验室方法")
+
+
+def _refuse(*_given: Any) -> NoReturn:
+    raise RecordError.at("missing", "procedure", _NONE)
+
+
+# Stands in for the procedure of an instrument or a job that has none. It calculates nothing.
+NO_PROCEDURE: Procedure[Any] = Procedure(
+    key="",
+    name=_NONE,
+    specification=Specification("", _NONE, ""),
+    record=Record,
+    calculate=_refuse,
+    certificate=_refuse,
+    original_record=_refuse,
+    interval_months=None,
+    example=_refuse,
+)
+
+
+def procedure_or_none(key: str, edition: str | None = None) -> Procedure[Any]:
+    return get_procedure(key, edition) if key else NO_PROCEDURE
 
 
 def procedure_choices() -> list[tuple[str, str]]:

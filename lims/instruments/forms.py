@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.clients.models import Client
 from lims.core.forms import Picker, ReasonForm, yes_or_no
+from lims.core.procedures import procedure_choices
 from lims.instruments.models import Instrument, InstrumentModel
 
 
@@ -27,10 +28,17 @@ class OfModelForm(forms.ModelForm):
         field.queryset |= InstrumentModel.objects.filter(pk=self.instance.catalogue_model_id)
         # A new instrument takes from its model what is left blank.
         if self.instance.pk is None:
-            self.fields["name"].required = self.fields["procedure"].required = False
+            self.fields["name"].required = False
 
 
 class InstrumentForm(OfModelForm):
+    other_procedures = forms.MultipleChoiceField(
+        label=_("Other procedures"),
+        choices=procedure_choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
     class Meta:
         model = Instrument
         fields = [
@@ -46,6 +54,7 @@ class InstrumentForm(OfModelForm):
             "interval_months",
             "earlier_calibration_on",
             "external_id",
+            "other_procedures",
             "notes",
             "is_retired",
         ]

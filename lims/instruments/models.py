@@ -12,12 +12,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.procedure import Draft, Procedure
-from calibration.registry import get_procedure
+from calibration.registry import current_procedures
 from lims.clients.models import Client
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
 from lims.core.models import AppendOnly, Searchable
-from lims.core.procedures import procedure_choices
+from lims.core.procedures import procedure_choices, procedure_or_none
 from lims.instruments.nameplates import starting_draft
 
 # What a document says of an instrument.
@@ -42,7 +42,7 @@ class InstrumentModel(Searchable):
     # A Draft of the nameplate and the points: see lims.instruments.nameplates.
     record = models.JSONField(_("Nameplate and points"), default=dict, blank=True, editable=False)
     is_retired = models.BooleanField(
-        _("Retired"), default=False, help_text=_("It is no longer offered.")
+        _("Out of use"), default=False, help_text=_("It is no longer offered.")
     )
 
     class Meta:
@@ -88,7 +88,14 @@ class Instrument(Mergeable):
         verbose_name=_("Model in the catalogue"),
         help_text=_("Its jobs start with this model's nameplate and points."),
     )
-    procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
+    procedure = models.CharField(
+        _("Procedure"),
+        max_length=60,
+        choices=procedure_choices,
+        blank=True,
+        help_text=_("The usual one. Leave it empty where the laboratory has none for it."),
+    )
+    other_procedures = models.JSONField(_("Other procedures"), default=list, blank=True)
     name = models.CharField(_("Name"), max_length=200)
     name_en = models.CharField(_("Name in English"), max_length=200, blank=True)
     manufacturer = models.CharField(_("Manufacturer"), max_length=200, blank=True)
@@ -117,6 +124,10 @@ class Instrument(Mergeable):
     # From its newest valid certificate.
     certified_on = models.DateField(_("Last calibrated"), null=True, blank=True, editable=False)
     certified_until = models.DateField(_("Valid until"), null=True, blank=True, editable=False)
+    # From the newest certificate of a subcontractor.
+    subcontractor = models.CharField(_("Subcontractor"), max_length=200, blank=True, editable=False)
+    subcontracted_on = models.DateField(_("Last calibrated"), null=True, blank=True, editable=False)
+    subcontracted_until = models.DateField(_("Due"), null=True, blank=True, editable=False)
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False)
 
     class Meta(Mergeable.Meta):
@@ -146,6 +157,8 @@ class Instrument(Mergeable):
         super().clean()
         if self.earlier_calibration_on and self.earlier_calibration_on > timezone.localdate():
             raise ValidationError({"earlier_calibration_on": _("This is in the future.")})
+        if self.other_procedures and not set(self.other_procedures) <= set(current_procedures()):
+            raise ValidationError({"other_procedures": _("There is no such procedure.")})
 
     def search_words(self) -> Iterable[str]:
         own = self.serial, self.name, self.name_en, self.model, self.manufacturer, self.location
@@ -173,12 +186,25 @@ class Instrument(Mergeable):
         return local(bilingual(self.name, self.name_en))
 
     @property
+    def procedures(self) -> list[Procedure[Any]]:
+        """The usual one first."""
+        keys = dict.fromkeys(filter(None, [self.procedure, *self.other_procedures]))
+        return [procedure_or_none(key) for key in keys]
+
+    @property
     def interval(self) -> int | None:
-        return self.interval_months or get_procedure(self.procedure).interval_months
+        return self.interval_months or procedure_or_none(self.procedure).interval_months
 
     @property
     def last_calibrated_on(self) -> datetime.date | None:
-        return max(filter(None, (self.certified_on, self.earlier_calibration_on)), default=None)
+        days = self.certified_on, self.subcontracted_on, self.earlier_calibration_on
+        return max(filter(None, days), default=None)
+
+    @property
+    def last_subcontractor(self) -> str:
+        """Who made the last calibration, if a subcontractor did."""
+        is_theirs = self.certified_on != self.subcontracted_on == self.last_calibrated_on
+        return self.subcontractor if is_theirs else ""
 
     @property
     def is_overdue(self) -> bool:
@@ -189,8 +215,12 @@ class Instrument(Mergeable):
         last = self.last_calibrated_on
         if self.is_retired or last is None:
             return None
+        theirs = self.subcontracted_until if self.last_subcontractor else None
+        # Their due date outranks our procedure's default, but not the instrument's own interval.
+        months = self.interval_months if theirs else self.interval
         limits = [
-            last + relativedelta(months=self.interval) if self.interval else None,
+            theirs,
+            last + relativedelta(months=months) if months else None,
             self.certified_until if last == self.certified_on else None,
         ]
         return min(filter(None, limits), default=None)

@@ -4,9 +4,9 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibration.core.paths import differences
+from calibration.core.paths import differences, leaves, set_at
 from calibration.core.procedure import Draft, Procedure
-from calibration.entry.drafts import kept_fields
+from calibration.entry.drafts import is_kept, kept_fields
 from calibration.registry import get_procedure
 from lims.accounts.models import User
 from lims.audit.log import Action
@@ -128,5 +128,16 @@ def keep_setup(
                 )
                 for path, old, new in differences(kept_fields(procedure, instrument.setup), setup)
             )
-        instrument.setup = setup
+        instrument.setup = _with_other_procedures(instrument, procedure, setup)
         instrument.save()
+
+
+def _with_other_procedures(instrument: Instrument, procedure: Procedure[Any], new: Draft) -> Draft:
+    """What only its other procedures keep stays, unless a unit that it may be in has changed."""
+    old, others = instrument.setup, [each.outline for each in instrument.procedures]
+    if any(path.endswith("unit") and was and now for path, was, now in differences(old, new)):
+        return new
+    for path, value in leaves(old):
+        if not is_kept(procedure.outline, path) and any(is_kept(root, path) for root in others):
+            set_at(new, path, value)
+    return new

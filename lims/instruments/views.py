@@ -34,6 +34,10 @@ def _by_due(rows: QuerySet[Instrument], when: str) -> QuerySet[Instrument]:
     return rows.filter(**lookups[when])
 
 
+def _by_procedure(rows: QuerySet[Instrument], key: str) -> QuerySet[Instrument]:
+    return rows.filter(Q(procedure=key) | Q(other_procedures__icontains=f'"{key}"'))
+
+
 @allow(Permission.VIEW)
 def instrument_list(request: Request) -> HttpResponseBase:
     due = [("overdue", _("Overdue")), ("soon", _("Within 60 days")), ("retired", _("Retired"))]
@@ -49,7 +53,7 @@ def instrument_list(request: Request) -> HttpResponseBase:
             Column(_("Due"), "due_on", sort="due_on", tone=lambda row: "danger" * row.is_overdue),
         ],
         filters=[
-            Filter("procedure", _("Procedure"), "procedure", procedure_choices()),
+            Filter("procedure", _("Procedure"), _by_procedure, procedure_choices()),
             Filter("due", _("Due"), _by_due, due),
             Filter("client", _("Client"), "client"),
             Filter("model", _("Instrument model"), "catalogue_model"),
@@ -78,7 +82,11 @@ def detail(request: Request, pk: int) -> HttpResponse:
     context = {
         "title": instrument,
         "instrument": instrument,
-        "setup": in_words(get_procedure(instrument.procedure).outline, instrument.setup),
+        "setup": dict(
+            pair
+            for each in instrument.procedures
+            for pair in in_words(each.outline, instrument.setup)
+        ).items(),
         "setup_changes": changes,
     }
     return render(request, "instruments/detail.html", context)

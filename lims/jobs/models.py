@@ -13,13 +13,12 @@ from django.utils.translation import pgettext_lazy
 
 from calibration.core.findings import Finding
 from calibration.core.procedure import Procedure
-from calibration.registry import get_procedure
 from certificates.snapshot import Content
 from lims.accounts.models import User
 from lims.clients.models import Client
 from lims.core.access import SIGNING_ROLES
 from lims.core.models import AppendOnly, Registered, StoredFile
-from lims.core.procedures import procedure_choices
+from lims.core.procedures import procedure_choices, procedure_or_none
 from lims.instruments.models import Instrument
 from lims.standards.models import Standard, Traceability
 from uncertainty.decision import Rule
@@ -37,11 +36,17 @@ class State(models.TextChoices):
     VERIFIED = "verified", _("Verified")
     APPROVED = "approved", _("Approved")
     ISSUED = "issued", _("Issued")
+    EXTERNAL = "external", _("Subcontracted")
     CANCELLED = "cancelled", _("Cancelled")
 
 
 OPEN_STATES = (State.IN_PROGRESS, State.CALIBRATED, State.VERIFIED, State.APPROVED)
-_TONES = {"in_progress": "warning", "issued": "success", "cancelled": "secondary"}
+_TONES = {
+    "in_progress": "warning",
+    "issued": "success",
+    "external": "success",
+    "cancelled": "secondary",
+}
 
 
 class SignedContent(AppendOnly):
@@ -88,8 +93,10 @@ class Job(Registered, AgreedTerms):
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="jobs", verbose_name=_("Instrument")
     )
-    procedure = models.CharField(_("Procedure"), max_length=60, choices=procedure_choices)
-    edition = models.CharField(max_length=40, editable=False)
+    procedure = models.CharField(
+        _("Procedure"), max_length=60, choices=procedure_choices, blank=True
+    )
+    edition = models.CharField(max_length=40, blank=True, editable=False)
     state = models.CharField(_("State"), max_length=12, choices=State, default=State.IN_PROGRESS)
     assignee = models.ForeignKey(
         User, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("Assigned to")
@@ -157,7 +164,7 @@ class Job(Registered, AgreedTerms):
 
     @property
     def declaration(self) -> Procedure[Any]:
-        return get_procedure(self.procedure, self.edition)
+        return procedure_or_none(self.procedure, self.edition)
 
     @property
     def is_open(self) -> bool:

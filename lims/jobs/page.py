@@ -20,6 +20,8 @@ from lims.jobs.workflow import SIGNER_OF, Step, content_obstacles, next_signatur
 
 
 def job_page(request: Request, job: Job, refused: SignForm | None = None) -> HttpResponse:
+    if job.state == State.EXTERNAL or not job.procedure:
+        return _page_of_work_elsewhere(request, job)
     evaluation = current_evaluation(job)
     calculating = None
     if evaluation is None and job.state == State.IN_PROGRESS:
@@ -48,6 +50,16 @@ def job_page(request: Request, job: Job, refused: SignForm | None = None) -> Htt
         **_signing(request, job, evaluation, refused),
     }
     return render(request, "jobs/detail.html", context)
+
+
+def _page_of_work_elsewhere(request: Request, job: Job) -> HttpResponse:
+    context = {
+        "title": job.number,
+        "job": job,
+        "may_edit": not obstacles(request.user, job, Step.EDIT),
+        "attachments": job.attachments.select_related("file", "user").order_by("pk"),
+    }
+    return render(request, "jobs/elsewhere.html", context)
 
 
 def _signing(

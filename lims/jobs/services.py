@@ -18,6 +18,7 @@ from lims.core.files import store
 from lims.core.hashing import sha256
 from lims.core.locking import writing
 from lims.core.models import Counter
+from lims.core.procedures import NO_PROCEDURE
 from lims.core.saving import check_entry, current
 from lims.instruments.models import Instrument
 from lims.jobs.evaluation import current_evaluation
@@ -51,17 +52,20 @@ def open_job(actor: User, instrument: Instrument, values: Mapping[str, Any] | No
 
 
 def open_jobs(
-    actor: User, instruments: Sequence[Instrument], values: Mapping[str, Any] | None = None
+    actor: User,
+    instruments: Sequence[Instrument],
+    values: Mapping[str, Any] | None = None,
+    procedure_of: Mapping[int, str] | None = None,
 ) -> list[Job]:
     """`open_job` for each of one client's instruments, in a few queries."""
     require(actor, Permission.EDIT)
-    values = dict(values or {})
-    chosen, procedures = values.pop("procedure", ""), current_procedures()
+    values, own = dict(values or {}), procedure_of or {}
+    chosen, procedures = values.pop("procedure", ""), {"": NO_PROCEDURE, **current_procedures()}
     with writing():
         rows = Instrument.objects.prefetch_related("client", "catalogue_model")
         stored = rows.in_bulk([each.pk for each in instruments])
         jobs = [
-            _new_job(each, procedures.get(chosen or each.procedure), number)
+            _new_job(each, procedures.get(own.get(each.pk) or chosen or each.procedure), number)
             for each, number in zip(
                 (stored[each.pk] for each in instruments), _numbers(len(instruments)), strict=True
             )

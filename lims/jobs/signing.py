@@ -129,8 +129,7 @@ def return_job(actor: User, job: Job, reason: str) -> Job:
 def take_step(actor: User | None, job: Job, step: Step) -> None:
     """Inside the lock, once the guards have passed."""
     previous, job.state = job.state, TRANSITIONS[job.state, step]
-    if not job.is_open:
-        job.closed_at = timezone.now()
+    job.closed_at = None if job.is_open else timezone.now()
     job.save()
     job_state_changed.send(Job, job=job, previous=previous, actor=actor)
 

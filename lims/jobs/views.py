@@ -107,7 +107,11 @@ def add(request: Request) -> HttpResponse:
     def open_job(values: dict[str, Any]) -> Job:
         return services.open_job(request.user, values.pop("instrument"), values)
 
-    form = bind(request, forms.OpenJobForm, initial={"instrument": request.GET.get("instrument")})
+    form = bind(
+        request,
+        forms.OpenJobForm,
+        initial={name: request.GET.get(name) for name in ("instrument", "procedure")},
+    )
     return form_page(request, form, open_job, title=_("Open a job"), back=reverse("jobs:list"))
 
 

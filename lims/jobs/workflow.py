@@ -31,6 +31,8 @@ class Step(models.TextChoices):
     ISSUE = "issue", _("Issue")
     RETURN = "return", _("Return for correction")
     CANCEL = "cancel", _("Cancel the job")
+    SUBCONTRACT = "subcontract", _("Record a subcontractor’s certificate")
+    REOPEN = "reopen", _("Void the entry")
 
 
 TRANSITIONS: dict[tuple[str, Step], State] = {
@@ -43,12 +45,15 @@ TRANSITIONS: dict[tuple[str, Step], State] = {
     (State.VERIFIED, Step.RETURN): State.IN_PROGRESS,
     (State.APPROVED, Step.RETURN): State.IN_PROGRESS,
     (State.IN_PROGRESS, Step.CANCEL): State.CANCELLED,
+    (State.IN_PROGRESS, Step.SUBCONTRACT): State.EXTERNAL,
+    (State.EXTERNAL, Step.REOPEN): State.IN_PROGRESS,
 }
 SIGNER_OF = {
     Step.CALIBRATE: Role.CALIBRATOR,
     Step.VERIFY: Role.VERIFIER,
     Step.APPROVE: Role.APPROVER,
 }
+_CLERICAL = (Step.EDIT, Step.CANCEL, Step.SUBCONTRACT)
 # No calculation needs these, but every certificate states them.
 AMBIENT = ("environment.temperature_c", "environment.humidity_percent")
 
@@ -79,13 +84,13 @@ def obstacles(user: User, job: Job, step: Step) -> list[str]:
         return signer_obstacles(user, [job])[job.pk]
     if step is Step.RETURN:
         return list(map(str, _return_obstacles(user, job)))
-    if step in (Step.EDIT, Step.CANCEL) and may(user, Permission.EDIT):
+    if step in _CLERICAL and may(user, Permission.EDIT):
         return []
     return [str(_("Your role does not allow this."))]
 
 
 def wrong_state(job: Job, step: Step) -> str:
-    if job.state in OPEN_STATES and step in (Step.EDIT, Step.CANCEL):
+    if job.state in OPEN_STATES and step in _CLERICAL:
         return str(_("This job is signed. It must be returned before anything changes."))
     facts = {"step": step.label, "state": job.get_state_display()}
     return str(_("“%(step)s” is not possible while the job is “%(state)s”.") % facts)

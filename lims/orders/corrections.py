@@ -24,7 +24,7 @@ from lims.orders.services import TERMS, take_number
 CORRECTED = Action("client_corrected", _("Client corrected to"))
 SPLIT = Action("order.instrument_moved", _("Instrument moved to another order"))
 
-_UNSIGNED = (State.IN_PROGRESS, State.CANCELLED)
+_UNSIGNED = (State.IN_PROGRESS, State.CANCELLED, State.EXTERNAL)
 
 
 def correct_client(

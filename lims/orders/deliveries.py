@@ -161,7 +161,7 @@ def receive_delivery(
     with writing():
         client, model = current(client), current(model)
         if model.is_retired:
-            raise Invalid(_("This model is retired."), field="model")
+            raise Invalid(_("This model is out of use."), field="model")
         delivery = plan_delivery(client, model, serials)
         if seen is not None and seen != delivery.fingerprint:
             raise Refusal(_("Nothing is received yet. Check the preview, then receive."))

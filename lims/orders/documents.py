@@ -1,6 +1,7 @@
 """The receipt (委托单) and the labels."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from calibration.core.report import DASH, Block, Cell, Facts, Paragraph, Row, Table, column, fact
 from calibration.core.text import Text
@@ -13,8 +14,12 @@ from lims.jobs.models import State
 from lims.laboratory.documents import assets_for, report_pdf
 from lims.orders.models import Order, OrderItem
 from lims.orders.scanning import public_address
+from lims.orders.serials import as_ranges
 from uncertainty.decision import Rule
 
+# A file of this many takes a few seconds to typeset.
+MOST_LABELS = 200
+_MOST_LISTED_SINGLY, _MOST_IN_A_ROW = 20, 40
 _SIGNATURES = (
     Text("For the client", "委托方签字"),
     Text("Received by", "收样人签字"),
@@ -97,30 +102,60 @@ def _instruments(items: Sequence[OrderItem]) -> Table:
         ("Job", "任务号"),
     )
     columns = [column("No.", "序号"), *(column(*each, numeric=False) for each in headings)]
-    rows = [_row(place, item) for place, item in enumerate(items, 1)]
+    rows = [_row(alike) for alike in _alike(items)]
     return Table(title=Text("Instruments received", "送校器具"), columns=columns, rows=rows)
 
 
-def _row(place: int, item: OrderItem) -> Row:
-    instrument, job = item.instrument, item.job
-    cancelled = Text("Cancelled", "已取消") if job.state == State.CANCELLED else None
+def _alike(items: Sequence[OrderItem]) -> Iterator[list[tuple[int, OrderItem]]]:
+    """In a long order, neighbours that differ only in their numbers share a row."""
+
+    def kind(placed: tuple[int, OrderItem]) -> object:
+        place, item = placed
+        if len(items) <= _MOST_LISTED_SINGLY:
+            return place
+        make = item.instrument.name, item.instrument.name_en, item.instrument.model
+        job = item.job.procedure, item.job.state == State.CANCELLED
+        return make, job, item.condition, item.accessories
+
+    for _kind, run in groupby(enumerate(items, 1), kind):
+        placed = list(run)
+        is_range = len(as_ranges(item.instrument.serial for _place, item in placed)) == 1
+        size = len(placed) if is_range else _MOST_IN_A_ROW
+        yield from (placed[start : start + size] for start in range(0, len(placed), size))
+
+
+def _row(alike: list[tuple[int, OrderItem]]) -> Row:
+    items = [item for _place, item in alike]
+    first = items[0]
+    cancelled = Text("Cancelled", "已取消") if first.job.state == State.CANCELLED else None
     cells: list[Cell] = [
-        str(place),
-        bilingual(instrument.name, instrument.name_en),
-        instrument.model,
-        instrument.serial,
-        job.declaration.name,
-        item.condition,
-        item.accessories,
-        cancelled or job.number,
+        _listed(str(place) for place, _item in alike),
+        bilingual(first.instrument.name, first.instrument.name_en),
+        first.instrument.model,
+        _listed(item.instrument.serial for item in items),
+        first.job.declaration.name,
+        first.condition,
+        first.accessories,
+        cancelled or _listed(item.job.number for item in items),
     ]
     return Row(cells=[cell or DASH for cell in cells])
 
 
+def _listed(numbers: Iterable[str]) -> str:
+    return ", ".join(as_ranges(numbers))
+
+
 def _returns(items: Sequence[OrderItem]) -> Table:
     headings = ("Serial number", "出厂编号"), ("Returned on", "发还日期"), ("Returned to", "领取人")
+    rows = []
+    for (day, to), run in groupby(items, lambda item: (item.returned_on, item.returned_to)):
+        ranges = as_ranges(item.instrument.serial for item in run)
+        for start in range(0, len(ranges), _MOST_IN_A_ROW):
+            rows.append(
+                Row(cells=[", ".join(ranges[start : start + _MOST_IN_A_ROW]), str(day), to])
+            )
     return Table(
         title=Text("Instruments returned", "器具发还"),
         columns=[column(*each, numeric=False) for each in headings],
-        rows=[Row(cells=[i.instrument.serial, str(i.returned_on), i.returned_to]) for i in items],
+        rows=rows,
     )

@@ -87,7 +87,9 @@ class TickingForm(forms.Form):
         return instruments
 
     def _described(self, pk: int) -> dict[str, str]:
-        return {name: self.data.get(f"{name}-{pk}", "").strip() for name in ITEM_FIELDS}
+        return {
+            name: self.data.get(f"{name}-{pk}", "").strip() for name in (*ITEM_FIELDS, "procedure")
+        }
 
 
 class TermsForm(forms.Form):

@@ -12,7 +12,8 @@ from django.utils.translation import pgettext_lazy
 from lims.clients.models import Client, Contact
 from lims.core.models import Registered
 from lims.instruments.models import Instrument
-from lims.jobs.models import OPEN_STATES, AgreedTerms, Job
+from lims.jobs.models import OPEN_STATES, AgreedTerms, Job, State
+from lims.subcontracts.models import ExternalCertificate
 
 
 class Stage(models.TextChoices):
@@ -112,6 +113,15 @@ class OrderItemQuerySet(models.QuerySet["OrderItem"]):
         rows = self.select_related("instrument", "job__assignee", "amendment__assignee")
         return rows.defer("job__record", "amendment__record", "instrument__setup").order_by("pk")
 
+    def with_external(self) -> list["OrderItem"]:
+        """Each with `external`: the subcontractor's certificate on its job, or None."""
+        items = list(self)
+        jobs = [item.job_id for item in items if item.job.state == State.EXTERNAL]
+        found = {e.job_id: e for e in ExternalCertificate.objects.standing().filter(job__in=jobs)}
+        for item in items:
+            item.external = found.get(item.job_id)
+        return items
+
     def of_job(self, job: Job) -> "OrderItemQuerySet":
         """The item that this job was opened for, or that the job which it amends was."""
         return self.filter(job=job.lineage()[-1])
@@ -133,6 +143,7 @@ class OrderItem(models.Model):
     returned_to = models.CharField(_("Returned to"), max_length=150, blank=True)
 
     objects = OrderItemQuerySet.as_manager()
+    external: ExternalCertificate | None = None
 
     class Meta:
         verbose_name = _("Order item")

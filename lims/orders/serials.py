@@ -1,7 +1,7 @@
 """Serial numbers as people give them: ranges, a pasted column, or a file."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from django.utils.translation import gettext as _
@@ -114,6 +114,21 @@ def _range(entry: str, first: str, last: str) -> Iterator[str]:
         raise _invalid(_("Give both ends with the same leading zeros."), entry)
     prefix, suffix = "".join(start[:at]), "".join(start[at + 1 :])
     return (f"{prefix}{number:0{width}d}{suffix}" for number in range(low, high + 1))
+
+
+def as_ranges(numbers: Iterable[str]) -> list[str]:
+    """The same list, with three or more that follow one another as a range."""
+    runs: list[list[str]] = []
+    for number in numbers:
+        if runs and number == _following(runs[-1][-1]):
+            runs[-1].append(number)
+        else:
+            runs.append([number])
+    return [each for run in runs for each in ([f"{run[0]} ~ {run[-1]}"] if run[2:] else run)]
+
+
+def _following(number: str) -> str:
+    return re.sub("[0-9]+(?=[^0-9]*$)", lambda m: str(int(m[0]) + 1).zfill(len(m[0])), number)
 
 
 def serials_of_file(content: bytes) -> tuple[list[str], str]:

@@ -1,6 +1,7 @@
 """Receiving instruments, and giving them back."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -14,13 +15,14 @@ from lims.audit.services import change_entries, create_entries, save_entry
 from lims.clients.models import Client
 from lims.clients.services import refuse_if_retired
 from lims.core.access import Permission, require
-from lims.core.errors import Invalid, Refusal, naming, require_reason
+from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
 from lims.core.saving import current
 from lims.instruments.models import Instrument
 from lims.jobs.models import OPEN_STATES, Job, State
-from lims.jobs.services import open_jobs, update_job
+from lims.jobs.services import open_jobs
+from lims.jobs.tasks import calculate_job
 from lims.orders.models import Order, OrderItem
 
 RECEIVED = Action("order.instrument_received", _("Instrument received"))
@@ -37,7 +39,7 @@ TERMS = ("received_on", "due_on", "decision_rule", "agreed_interval_months")
 ORDER_FIELDS = (*TERMS, "contact", "notes", "external_id")
 ITEM_FIELDS = ("condition", "accessories")
 _OF_JOBS = ("assignee", "procedure")
-# Values of ITEM_FIELDS for single instruments, by their ids.
+# Values of ITEM_FIELDS and `procedure` for single instruments, by their ids.
 Descriptions = Mapping[int, Mapping[str, str]]
 
 
@@ -89,7 +91,8 @@ def add_instruments(
         if day and not order.received_on <= day <= timezone.localdate():
             message = _("Give a day between the order's receipt and today.")
             raise Invalid(message, field="received_on")
-        jobs = open_jobs(actor, _receivable(order, instruments), terms)
+        procedures = {pk: each.get("procedure", "") for pk, each in descriptions.items()}
+        jobs = open_jobs(actor, _receivable(order, instruments), terms, procedures)
         new = [
             (
                 OrderItem(order=order, instrument=job.instrument, job=job),
@@ -114,11 +117,14 @@ def update_order(actor: User, order: Order, values: Mapping[str, Any]) -> Order:
         terms = {n: getattr(order, n) for n in TERMS if getattr(order, n) != getattr(before, n)}
         if "received_on" in terms and order.items.filter(returned_on__lt=order.received_on):
             raise Invalid(_("An instrument was returned before this day."), field="received_on")
-        for item in order.items.for_lists():
-            job = item.current_job
-            if passed := _terms_for(job, terms, before):
-                with naming(job):
-                    update_job(actor, job, passed)
+        alike = defaultdict(list)
+        for job in (item.current_job for item in order.items.for_lists()):
+            alike[frozenset(_terms_for(job, terms, before))].append(job)
+        for names, jobs in alike.items():
+            change_entries(actor, jobs, _among(terms, *names))
+            for job in jobs if names - {"due_on"} else ():
+                if job.revision or job.amends_id:
+                    calculate_job.enqueue(job_id=job.pk)
     return order
 
 

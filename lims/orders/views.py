@@ -67,11 +67,15 @@ def order_list(request: Request) -> HttpResponseBase:
 @allow(Permission.VIEW)
 def detail(request: Request, pk: int) -> HttpResponse:
     order = _order(pk)
-    items = list(order.items.for_lists())
+    items = order.items.for_lists().with_external()
     context = {
         "title": order,
         "order": order,
         "items": items,
+        "label_parts": [
+            (first + 1, min(first + documents.MOST_LABELS, len(items)))
+            for first in range(0, len(items), documents.MOST_LABELS)
+        ],
         "may_assign": any(item.current_job.is_open for item in items),
         "may_return": any(item.returned_on is None for item in items),
         "misdirected": corrections.misdirected(Q(job__in=[item.current_job for item in items])),
@@ -82,7 +86,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 def _differs(job: Job, order: Order) -> bool:
     printed = ("decision_rule", "agreed_interval_months")
-    return job.state != State.CANCELLED and any(
+    return job.state not in (State.CANCELLED, State.EXTERNAL) and any(
         getattr(job, n) != getattr(order, n) for n in printed
     )
 
@@ -199,12 +203,14 @@ def receipt(request: Request, pk: int) -> HttpResponse:
 
 @allow(Permission.VIEW)
 def labels(request: Request, pk: int) -> HttpResponse:
-    """Of every instrument, or of those items that `?item=` names."""
+    """Of those items that `?item=` names, or of as many as one file holds, `?from=` a place."""
     order = _order(pk)
     items = order.items.for_lists()
     if "item" in request.GET:
         items = items.filter(pk__in=forms.ids(request.GET.getlist("item")))
-    return send_bytes(documents.order_labels_pdf(order, items), f"{order}-labels.pdf", PDF)
+    first = max([1, *forms.ids(request.GET.getlist("from"))])
+    content = documents.order_labels_pdf(order, items[first - 1 :][: documents.MOST_LABELS])
+    return send_bytes(content, f"{order}-labels{f'-{first}' * (first > 1)}.pdf", PDF)
 
 
 @allow(Permission.VIEW)

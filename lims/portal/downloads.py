@@ -14,6 +14,7 @@ from lims.core.errors import Invalid, Refusal
 from lims.core.models import StoredFile
 from lims.issued.models import Certificate, CertificateQuerySet, Status
 from lims.portal.naming import instrument_on
+from lims.subcontracts.models import ExternalCertificate
 
 MOST_CERTIFICATES = 200
 MOST_MEGABYTES = 200
@@ -28,7 +29,7 @@ def file_name(certificate: Certificate, document: str) -> str:
     return f"{_MARKS.get(certificate.status, '')}{number}{ENDINGS[document]}"
 
 
-def content_of(certificate: Certificate, document: str) -> bytes:
+def content_of(certificate: Certificate | ExternalCertificate, document: str) -> bytes:
     stored: StoredFile = getattr(certificate, document)
     try:
         return stored.read()

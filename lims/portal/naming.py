@@ -3,6 +3,7 @@
 from certificates.snapshot import Content
 from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
+from lims.jobs.models import Job
 from lims.orders.models import OrderItem
 
 
@@ -14,14 +15,22 @@ def instrument_on(certificate: Certificate, client_id: int) -> Instrument:
 
 
 def instrument_of(item: OrderItem, client_id: int) -> Instrument:
-    """Likewise. Where nothing says what they called it, only its kind is named."""
-    if item.instrument.client_id == client_id:
-        return item.instrument
-    if (known := item.instrument.as_known_to(client_id)) is not item.instrument:
+    return _known(item.instrument, item.job, client_id)
+
+
+def instrument_in(job: Job, client_id: int) -> Instrument:
+    return _known(job.instrument, job, client_id)
+
+
+def _known(instrument: Instrument, job: Job, client_id: int) -> Instrument:
+    """As `instrument_on`. Where nothing says what they called it, only its kind is named."""
+    if instrument.client_id == client_id:
+        return instrument
+    if (known := instrument.as_known_to(client_id)) is not instrument:
         return Instrument(name=known.name, name_en=known.name_en, serial=known.serial)
-    if signed := item.job.signed_content:
+    if signed := job.signed_content:
         return _as_printed(signed.content)
-    kind = item.job.declaration.name
+    kind = job.declaration.name
     return Instrument(name=kind.zh, name_en=kind.en)
 
 

@@ -11,11 +11,13 @@ from lims.jobs.models import State
 from lims.orders.models import Order, OrderItem
 from lims.portal.naming import instrument_of
 from lims.portal.scope import Scope
+from lims.subcontracts.models import ExternalCertificate
 
 # A job that is sent back and forth between signers must not show it, so all open states are one.
 _IN_WORK = pgettext_lazy("progress", "Being calibrated"), "warning"
 _CLOSED: dict[str, tuple[Message, str]] = {
     State.ISSUED: (pgettext_lazy("progress", "Completed"), "success"),
+    State.EXTERNAL: (pgettext_lazy("progress", "Completed"), "success"),
     State.CANCELLED: (pgettext_lazy("progress", "Not calibrated"), "secondary"),
 }
 
@@ -27,10 +29,11 @@ class Line:
     tone: str
     instrument: Instrument
     certificate: Certificate | None
+    external: ExternalCertificate | None
 
 
 def lines_of(scope: Scope, order: Order) -> list[Line]:
-    items = list(order.items.for_lists())
+    items = order.items.for_lists().with_external()
     jobs = [job for item in items for job in _jobs_of(item)]
     issued = {each.job_id: each for each in scope.certificates.filter(job__in=jobs)}
     return [
@@ -39,6 +42,7 @@ def lines_of(scope: Scope, order: Order) -> list[Line]:
             *_CLOSED.get(item.job.state, _IN_WORK),
             instrument=instrument_of(item, scope.client.pk),
             certificate=next((issued[job] for job in _jobs_of(item) if job in issued), None),
+            external=item.external if item.job.client_id == scope.client.pk else None,
         )
         for item in items
     ]

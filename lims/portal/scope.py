@@ -14,6 +14,7 @@ from lims.issued.models import CertificateQuerySet
 from lims.orders.entitlement import certificates_of
 from lims.orders.models import Order, OrderQuerySet
 from lims.portal.models import RecalibrationRequest, RequestQuerySet
+from lims.subcontracts.models import ExternalCertificate, ExternalQuerySet
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Scope:
     def certificates(self) -> CertificateQuerySet:
         """Those that were issued to it. They do not follow an instrument to its next owner."""
         return certificates_of(self.client.pk).for_lists()
+
+    @property
+    def external_certificates(self) -> ExternalQuerySet:
+        return ExternalCertificate.objects.standing().filter(job__client=self.client)
 
     @property
     def orders(self) -> OrderQuerySet:

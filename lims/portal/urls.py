@@ -1,6 +1,6 @@
 from django.urls import path
 
-from lims.portal import access_views, request_views, views
+from lims.portal import access_views, external_views, request_views, views
 
 app_name = "portal"
 urlpatterns = [
@@ -12,6 +12,8 @@ urlpatterns = [
     path("certificates/zip/", views.archive, name="archive"),
     path("certificates/<int:pk>/", views.certificate, name="certificate"),
     path("certificates/<int:pk>/files/<slug:name>/", views.document, name="document"),
+    path("certificates/subcontracted/", external_views.certificate_list, name="external"),
+    path("certificates/subcontracted/<int:pk>/", external_views.pdf, name="external_pdf"),
     path("recalibration/", views.ask, name="request"),
     path("recalibration/<int:pk>/cancel/", views.cancel_request, name="cancel_request"),
     path("reminders/", views.reminders, name="reminders"),

@@ -80,12 +80,14 @@ def instrument(request: Request, pk: int) -> HttpResponse:
     certificates = scope.certificates.filter(job__instrument=found).order_by(
         "-calibrated_on", "-pk"
     )
+    externals = scope.external_certificates.filter(job__instrument=found)
     context = {
         "title": found,
         "instrument": found,
         "state": state_of(found),
         "may_request": services.may_be_requested(found),
         "certificates": certificates[:_MOST_ON_A_PAGE],
+        "externals": externals.order_by("-calibrated_on", "-pk")[:_MOST_ON_A_PAGE],
         "requests": scope.requests.filter(instrument=found).order_by("-pk")[:_MOST_ON_A_PAGE],
     }
     return render(request, "portal/instrument.html", context)
@@ -136,7 +138,11 @@ def _certificates(scope: Scope) -> Listing:
         ],
         empty=_("Your certificates appear here as soon as they are issued."),
         template="portal/certificates.html",
-        context={"most": downloads.MOST_CERTIFICATES, "size": downloads.MOST_MEGABYTES},
+        context={
+            "most": downloads.MOST_CERTIFICATES,
+            "size": downloads.MOST_MEGABYTES,
+            "externals": scope.external_certificates,
+        },
     )
 
 

@@ -14,6 +14,7 @@ INSTALLED_APPS = [
     "lims.standards",
     "lims.jobs",
     "lims.issued",
+    "lims.subcontracts",
     "lims.entry",
     "lims.catalogue",
     "lims.imports",

@@ -17,7 +17,12 @@ from lims.instruments.services import save_instrument
 
 class InstrumentSerializer(WithNotes):
     client = Reference(Client)
-    procedure = serializers.ChoiceField(KEYS)
+    procedure = serializers.ChoiceField(
+        KEYS, required=False, allow_blank=True, help_text=_("The usual one, if it has any.")
+    )
+    other_procedures = serializers.ListField(
+        child=serializers.CharField(max_length=60), required=False, max_length=50
+    )
     merged_into = Reference(Instrument, read_only=True, allow_null=True)
 
     class Meta:
@@ -26,7 +31,7 @@ class InstrumentSerializer(WithNotes):
             *("id", "external_id", "client", "procedure", "name", "name_en", "manufacturer"),
             *("model", "serial", "location", "interval_months", "earlier_calibration_on"),
             *("is_retired", "notes", "certified_on", "certified_until", "due_on"),
-            *("merged_into", "created_at", "updated_at"),
+            *("other_procedures", "merged_into", "created_at", "updated_at"),
         ]
 
     def to_representation(self, instance: Instrument) -> dict[str, Any]:

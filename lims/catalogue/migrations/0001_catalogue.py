@@ -46,7 +46,7 @@ class Migration(migrations.Migration):
                 (
                     "is_retired",
                     models.BooleanField(
-                        default=False, help_text="It is no longer offered.", verbose_name="Retired"
+                        default=False, help_text="It is no longer offered.", verbose_name="Out of use"
                     ),
                 ),
             ],

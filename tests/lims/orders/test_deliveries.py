@@ -149,3 +149,19 @@ def test_the_page_receives_only_what_it_has_shown_and_only_once(lab, model, as_u
     first, second = (clerk.post(address, data) for _click in range(2))
     assert first.url == second.url == Order.objects.get().get_absolute_url()
     assert Job.objects.count() == 2
+
+
+def test_a_long_orders_receipt_has_ranges_and_its_labels_come_in_parts(
+    lab, model, as_user, monkeypatch
+):
+    monkeypatch.setattr("lims.orders.documents.MOST_LABELS", 20)
+    monkeypatch.setattr("lims.orders.documents.report_pdf", lambda *parts: repr(parts).encode())
+    monkeypatch.setattr("certificates.labels.render_labels", lambda each, _: repr(each).encode())
+    numbers = read_serials("G098~G120, G122, G123, X1").numbers
+    order = receive_delivery(lab.users["reception"], lab.client(), model, numbers, {})
+    clerk, address = as_user("reception"), order.get_absolute_url()
+    assert "G098 ~ G120, G122, G123, X1" in clerk.get(f"{address}receipt/").text
+    assert "labels/?from=21" in clerk.get(address).text
+    first, rest = (clerk.get(f"{address}labels/{query}").text for query in ("", "?from=21"))
+    assert [n for n in numbers if repr(n) in first] == numbers[:20]
+    assert [n for n in numbers if repr(n) in rest] == numbers[20:]

@@ -1,0 +1,1 @@
+"""Work done elsewhere: a subcontractor's certificate, recorded on a job and passed on as theirs."""
