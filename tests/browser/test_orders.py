@@ -41,7 +41,7 @@ def test_instruments_are_received_labelled_assigned_and_returned(
 
     page.get_by_label("Client", exact=True).select_option(label="Another Works")
     page.get_by_role("checkbox", name="X-9").check()
-    page.locator(".picker [type=search]").fill("riverside")
+    page.locator("#receive .picker [type=search]").fill("riverside")
     page.get_by_role("checkbox", name="P-1").check()
     page.get_by_label("Condition on receipt P-1").fill("Dented flange")
     page.get_by_label("Contact").select_option(label="buyer")

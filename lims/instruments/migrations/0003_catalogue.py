@@ -61,7 +61,9 @@ class Migration(migrations.Migration):
                 (
                     "is_retired",
                     models.BooleanField(
-                        default=False, help_text="It is no longer offered.", verbose_name="Out of use"
+                        default=False,
+                        help_text="It is no longer offered.",
+                        verbose_name="Out of use",
                     ),
                 ),
             ],

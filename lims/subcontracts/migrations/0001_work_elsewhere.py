@@ -5,30 +5,65 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('core', '0001_initial'),
-        ('jobs', '0002_work_elsewhere'),
+        ("core", "0001_initial"),
+        ("jobs", "0002_work_elsewhere"),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='ExternalCertificate',
+            name="ExternalCertificate",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('issuer', models.CharField(max_length=200, verbose_name='Subcontractor')),
-                ('number', models.CharField(max_length=100, verbose_name="Their certificate's number")),
-                ('calibrated_on', models.DateField(verbose_name='Date of calibration')),
-                ('due_on', models.DateField(blank=True, help_text="As their certificate states it. Without one, the instrument's interval holds.", null=True, verbose_name='Due')),
-                ('void_reason', models.TextField(blank=True)),
-                ('job', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='external_certificates', to='jobs.job')),
-                ('pdf', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='+', to='core.storedfile')),
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("issuer", models.CharField(max_length=200, verbose_name="Subcontractor")),
+                (
+                    "number",
+                    models.CharField(max_length=100, verbose_name="Their certificate's number"),
+                ),
+                ("calibrated_on", models.DateField(verbose_name="Date of calibration")),
+                (
+                    "due_on",
+                    models.DateField(
+                        blank=True,
+                        help_text="As their certificate states it. Without one, the instrument's interval holds.",
+                        null=True,
+                        verbose_name="Due",
+                    ),
+                ),
+                ("void_reason", models.TextField(blank=True)),
+                (
+                    "job",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="external_certificates",
+                        to="jobs.job",
+                    ),
+                ),
+                (
+                    "pdf",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="core.storedfile",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': "Subcontractor's certificate",
-                'constraints': [models.UniqueConstraint(condition=models.Q(('void_reason', '')), fields=('job',), name='external_once_per_job')],
+                "verbose_name": "Subcontractor's certificate",
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("void_reason", "")),
+                        fields=("job",),
+                        name="external_once_per_job",
+                    )
+                ],
             },
         ),
     ]

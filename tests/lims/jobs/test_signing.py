@@ -178,7 +178,7 @@ def test_every_step_that_the_table_lacks_is_refused_with_a_reason(lab):
     lacking = [
         (state, step) for state in State for step in Step if (state, step) not in TRANSITIONS
     ]
-    assert len(lacking) == 6 * 7 - 9
+    assert len(lacking) == 7 * 9 - 11
     for job.state, step in lacking:
         assert obstacles(everything, job, step)
 
