@@ -60,8 +60,9 @@ def find_particulars(sheet: Sheet) -> list[Particular]:
 
 
 def _apart(each: Particular) -> list[Particular]:
-    """型号/编号：X/A1 is two."""
-    labels, values = each.label.split("/"), each.value.text.split("/")
+    """型号/编号：X/A1 is two, and so is 型号及编号：X A1."""
+    labels, text = re.split("[/及和与]", each.label), each.value.text
+    values = text.split("/") if "/" in text else re.split(r"[\s,、]+", text)
     if 1 < len(labels) == len(values) and all(not t.isascii() and _is_label(t) for t in labels):
         return [
             Particular(a, Cell(b.strip()), each.place) for a, b in zip(labels, values, strict=True)

@@ -80,3 +80,5 @@ def unseparated(text: str) -> Iterator[str]:
     for label, value in _UNSEPARATED.findall(re.sub(r"[()【】\[\]]", " ", normal(text[:200]))):
         if is_serial_label(label) and value.isascii() and re.search(r"\d", value):
             yield value.rstrip(",;.")
+    # A lone figure before 号表 is a place on the rig.
+    yield from re.findall(r"([A-Za-z][A-Za-z-]*[0-9][0-9A-Za-z-]*) ?号(?:表|流量计)", text[:200])
