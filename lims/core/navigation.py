@@ -56,6 +56,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
             Link(_("Background work"), "operations:work"),
             Link(_("API tokens"), "api:tokens", Permission.ADMINISTER),
             Link(_("Webhooks"), "webhooks:list", Permission.ADMINISTER),
+            Link(_("Chat and SMS"), "webhooks:channels", Permission.ADMINISTER),
         ],
     ),
     (

@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import F, Q, QuerySet
 
 from lims.clients.models import Client
-from lims.core.events import recall_due
+from lims.core.events import recall_due, reminders_noted
 from lims.core.locking import writing
 from lims.mail.delivery import deliver
 from lims.mail.models import MailState
@@ -24,6 +24,8 @@ _PAUSE_SECONDS = 0.02
 
 def queue_reminders(schedule: Schedule, today: datetime.date) -> None:
     _note_reminders(schedule, today)
+    with writing():
+        reminders_noted.send(Reminder)
     for mail_id in list(stuck_mails().values_list("pk", flat=True)):
         deliver.enqueue(mail_id=mail_id)
     for client in clients_to_tell(schedule, today):

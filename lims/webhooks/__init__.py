@@ -1,1 +1,1 @@
-"""Signed notices of events to other systems."""
+"""Notices to other systems: signed webhooks, chat groups and SMS."""

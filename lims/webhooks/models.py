@@ -1,7 +1,8 @@
 import json
 from typing import Any
 
-from django.core.exceptions import ValidationError
+from django.conf import settings
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -11,6 +12,7 @@ from django.utils.translation import pgettext_lazy
 from lims.clients.models import Client
 from lims.core.errors import Message
 from lims.core.models import Work
+from lims.webhooks.chat import Service, mobile_number
 from lims.webhooks.transport import NotAllowed, allowed_address
 
 
@@ -22,10 +24,16 @@ class Event(models.TextChoices):
     RECALL_DUE = "recall.due", _("An instrument is due for recalibration")
 
 
+# What a channel is told of.
+REMINDERS, QUEUES = "reminders", "queues"
+
+
 class Target(models.Model):
+    """A webhook, or with a `service` a channel, whose messages are for people to read."""
+
     name = models.CharField(_("Name"), max_length=100)
     url = models.CharField("URL", max_length=500)
-    events = models.JSONField(_("Events"))
+    events = models.JSONField(_("Events"), default=list, blank=True)
     client = models.ForeignKey(
         Client,
         models.PROTECT,
@@ -41,7 +49,19 @@ class Target(models.Model):
         help_text=_("Events that happen while it is switched off are never sent."),
     )
     # Signing needs it in the clear. It is shown once, and never enters the audit log.
-    secret = models.CharField(max_length=100, editable=False)
+    secret = models.CharField(max_length=700, editable=False)
+    service = models.CharField(_("Messaging service"), max_length=10, choices=Service, blank=True)
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("Member of staff"),
+    )
+    phone = models.CharField(_("Mobile number"), max_length=20, blank=True)
+    # The id of the last reminder that a channel has been given.
+    reminded_up_to = models.PositiveBigIntegerField(default=0, editable=False)
 
     class Meta:
         verbose_name = _("Webhook")
@@ -52,7 +72,18 @@ class Target(models.Model):
     def get_absolute_url(self) -> str:
         return reverse("webhooks:detail", args=[self.pk])
 
+    @property
+    def audience(self) -> Message:
+        """Of a channel."""
+        if self.user:
+            return _("Queues of %(name)s") % {"name": self.user}
+        return _("Reminders for %(name)s") % {"name": self.client or _("every client")}
+
     def clean(self) -> None:
+        if self.service:
+            self._clean_channel()
+        elif not self.events:
+            raise ValidationError({"events": _("This field is required.")})
         if not set(self.events or ()) <= set(Event.values):
             raise ValidationError({"events": _("There is no such event.")})
         # One whose host has left the allow-list can still be switched off.
@@ -60,7 +91,18 @@ class Target(models.Model):
             try:
                 allowed_address(self.url)
             except NotAllowed as refusal:
-                raise ValidationError({"url": refusal.local_text}) from None
+                field = "url" if self.service in ("", Service.SMS) else NON_FIELD_ERRORS
+                raise ValidationError({field: refusal.local_text}) from None
+
+    def _clean_channel(self) -> None:
+        is_sms = self.service == Service.SMS
+        if (self.client and self.user) or not (self.client or self.user or is_sms):
+            raise ValidationError({"client": _("Choose either a client or a member of staff.")})
+        self.phone = mobile_number(self.phone) if is_sms else ""
+        if is_sms and not self.phone:
+            raise ValidationError({"phone": _("Give a mobile number.")})
+        if "?" in self.url:
+            raise ValidationError({"url": _("Leave out the query. A key goes in its own field.")})
 
 
 class Delivery(models.Model):
@@ -110,7 +152,7 @@ class Delivery(models.Model):
 class Attempt(models.Model):
     class Outcome(models.TextChoices):
         ACCEPTED = "accepted", pgettext_lazy("webhook", "Accepted")
-        REJECTED = "rejected", _("Answered, but not with 2xx")
+        REJECTED = "rejected", _("Answered, but not accepted")
         UNREACHABLE = "unreachable", _("The connection failed")
         TIMED_OUT = "timed-out", _("No answer in time")
         POSTPONED = "postponed", _("Postponed: the target has just timed out")

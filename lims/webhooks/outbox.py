@@ -14,34 +14,38 @@ from lims.webhooks.tasks import deliver
 Describe = Callable[[Target], dict[str, Any]]
 
 
-def listeners(event: str, client_id: int) -> list[Target]:
-    """The targets that want `event` and may hear of this client."""
-    targets = Target.objects.filter(Q(client=None) | Q(client=client_id), is_active=True)
-    return [each for each in targets if event in each.events]
+def targets_of(client_id: int) -> list[Target]:
+    """Those that are switched on, and may hear of this client."""
+    return list(Target.objects.filter(Q(client=None) | Q(client=client_id), is_active=True))
 
 
-def publish(event: str, subject: object, client_id: int, describe: Describe) -> None:
-    post(listeners(event, client_id), event, subject, describe)
+def publish(event: str, subject: object, targets: Iterable[Target], describe: Describe) -> None:
+    event_id = uuid.uuid4()
+    for target in targets:
+        if event in target.events:
+            post_to(target, event, subject, describe(target), event_id)
 
 
-def post(
-    targets: Iterable[Target], event: str, subject: object, describe: Describe, manual: bool = False
-) -> list[Delivery]:
-    event_id, now = uuid.uuid4(), timezone.localtime().isoformat()
-    envelope = {"id": str(event_id), "type": event, "timestamp": now}
-    return [
-        enqueue(
-            Delivery(
-                target=target,
-                event_id=event_id,
-                event=event,
-                subject=str(subject)[:300],
-                body=json.dumps(envelope | {"data": describe(target)}, ensure_ascii=False),
-                is_manual=manual,
-            )
+def post_to(
+    target: Target,
+    event: str,
+    subject: object,
+    data: dict[str, Any],
+    event_id: uuid.UUID,
+    manual: bool = False,
+) -> Delivery:
+    now = timezone.localtime().isoformat()
+    body = {"id": str(event_id), "type": event, "timestamp": now, "data": data}
+    return enqueue(
+        Delivery(
+            target=target,
+            event_id=event_id,
+            event=event,
+            subject=str(subject)[:300],
+            body=json.dumps(body, ensure_ascii=False),
+            is_manual=manual,
         )
-        for target in targets
-    ]
+    )
 
 
 def enqueue(delivery: Delivery) -> Delivery:

@@ -1,3 +1,4 @@
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -11,24 +12,24 @@ from lims.instruments.models import Instrument
 from lims.issued.models import Certificate
 from lims.jobs.models import Job
 from lims.merges.services import Merge
+from lims.webhooks import notices
 from lims.webhooks.models import Event, Target
-from lims.webhooks.outbox import listeners, publish
+from lims.webhooks.outbox import publish, targets_of
 
 
 @receiver(events.jobs_opened)
 def announce_new_jobs(jobs: list[Job], **_: Any) -> None:
-    for job in jobs if listeners(Event.JOB_STATE, jobs[0].client_id) else ():
-        announce_state(job, None)
+    _announce_jobs(jobs, None)
 
 
 @receiver(events.job_state_changed)
 def announce_state(job: Job, previous: str | None, **_: Any) -> None:
-    publish(
-        Event.JOB_STATE,
-        job,
-        job.client_id,
-        lambda target: _payloads().of_job(target, job.pk) | {"previous_state": previous},
-    )
+    _announce_jobs([job], previous)
+
+
+@receiver(events.reminders_noted)
+def remind_channels(**_: Any) -> None:
+    notices.pass_on_reminders()
 
 
 @receiver(events.certificate_issued)
@@ -48,7 +49,7 @@ def announce_recall(instrument: Instrument, lead_days: int, **_: Any) -> None:
     publish(
         Event.RECALL_DUE,
         instrument,
-        instrument.client_id,
+        targets_of(instrument.client_id),
         lambda target: _payloads().of_recall(target, instrument) | {"lead_days": lead_days},
     )
 
@@ -68,11 +69,21 @@ def leave_credentials_behind(merge: Merge, **_: Any) -> None:
         merge.notes.append(text % {"names": ", ".join(names)})
 
 
+def _announce_jobs(jobs: list[Job], previous: str | None) -> None:
+    def describe(job: Job, target: Target) -> dict[str, Any]:
+        return _payloads().of_job(target, job.pk) | {"previous_state": previous}
+
+    targets = targets_of(jobs[0].client_id)
+    for job in jobs:
+        publish(Event.JOB_STATE, job, targets, partial(describe, job))
+    notices.tell_staff(targets)
+
+
 def _announce(event: Event, certificate: Certificate) -> None:
     publish(
         event,
         certificate,
-        certificate.job.client_id,
+        targets_of(certificate.job.client_id),
         lambda target: _payloads().of_certificate(target, certificate.pk),
     )
 

@@ -1,3 +1,4 @@
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,8 +13,9 @@ from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
 from lims.core.models import Work
 from lims.core.saving import current
-from lims.webhooks import outbox
+from lims.webhooks import chat, outbox
 from lims.webhooks.models import Delivery, Target
+from lims.webhooks.notices import newest_reminder
 from lims.webhooks.transport import new_secret
 
 SECRET_RENEWED = Action("webhook.secret_renewed", _("Secret renewed"))
@@ -34,6 +36,36 @@ def save_target(actor: User, target: Target, values: Mapping[str, Any]) -> Targe
         return save_entry(actor, target, values)
 
 
+def save_channel(actor: User, target: Target, values: Mapping[str, Any]) -> Target:
+    """`key` and `signing` are kept out of the audit log. Left empty, they stay as they are."""
+    require(actor, Permission.ADMINISTER)
+    values, is_new = dict(values), target._state.adding
+    key, signing = values.pop("key", ""), values.pop("signing", "")
+    with writing():
+        target = target if is_new else current(target)
+        if not is_new and values.keys() & {"service", "client", "user"}:
+            raise Invalid(_("Add another channel for another service or audience."))
+        service = values.get("service", target.service)
+        if service != chat.Service.SMS:
+            values["url"] = chat.provider_address(service)
+        # A key must not follow an edit to a gateway for which it was not given.
+        is_moved = values.get("url", target.url) != target.url
+        old_key, _space, old_signing = ("" if is_moved else target.secret).partition(" ")
+        try:
+            secret = chat.packed_secret(service, key or old_key, signing or old_signing)
+        except ValueError:
+            raise Invalid(_("This is not a key of that service."), field="key") from None
+        is_renewed = not is_new and secret != target.secret
+        target = save_entry(actor, target, values)
+        target.secret = secret
+        if is_new:
+            target.reminded_up_to = newest_reminder()
+        target.save()
+        if is_renewed:
+            SECRET_RENEWED.record(actor, target)
+    return target
+
+
 def renew_secret(actor: User, target: Target) -> Target:
     require(actor, Permission.ADMINISTER)
     with writing():
@@ -49,7 +81,7 @@ def send_test(actor: User, target: Target) -> Delivery:
     with writing():
         target = _switched_on(target)
         TESTED.record(actor, target)
-        return outbox.post([target], "ping", "", lambda _target: {}, manual=True)[0]
+        return outbox.post_to(target, "ping", "", {}, uuid.uuid4(), manual=True)
 
 
 def replay_delivery(actor: User, delivery: Delivery) -> Delivery:

@@ -1,4 +1,4 @@
-"""One signed POST to an allowed host.
+"""One POST to an allowed host.
 
 http.client neither follows redirects nor reads proxies from the environment.
 """
@@ -72,8 +72,7 @@ def signature(secret: str, event_id: str, timestamp: int, body: bytes) -> str:
 
 
 def post_signed(url: str, secret: str, event_id: str, body: bytes) -> tuple[int, str]:
-    """The status and the start of the answer. Raises NotAllowed, OSError or HTTPException."""
-    address, timestamp = allowed_address(url), int(time.time())
+    timestamp = int(time.time())
     headers = {
         "Content-Type": "application/json",
         "User-Agent": f"flowlims/{VERSION}",
@@ -81,6 +80,12 @@ def post_signed(url: str, secret: str, event_id: str, body: bytes) -> tuple[int,
         "webhook-timestamp": str(timestamp),
         "webhook-signature": signature(secret, event_id, timestamp, body),
     }
+    return post(url, headers, body)
+
+
+def post(url: str, headers: dict[str, str], body: bytes) -> tuple[int, str]:
+    """The status and the start of the answer. Raises NotAllowed, OSError or HTTPException."""
+    address = allowed_address(url)
     path = (address.path or "/") + (f"?{address.query}" if address.query else "")
     with closing(_connection(address)) as connection:
         connection.connect()

@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,7 +15,8 @@ from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page
 from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.webhooks import services
-from lims.webhooks.forms import TargetForm
+from lims.webhooks.chat import Service, provider_address
+from lims.webhooks.forms import ChannelForm, TargetForm
 from lims.webhooks.models import Delivery, Event, Target
 
 
@@ -23,17 +24,13 @@ from lims.webhooks.models import Delivery, Event, Target
 def target_list(request: Request) -> HttpResponseBase:
     return Listing(
         title=_("Webhooks"),
-        rows=Target.objects.select_related("client"),
+        rows=Target.objects.filter(service="").select_related("client"),
         columns=[
             Column(_("Name"), "name", sort="name", link=own_page),
             Column("URL", "url"),
             Column(_("Events"), lambda row: ", ".join(row.events)),
             Column(_("Only for this client"), "client"),
-            Column(
-                _("Status"),
-                lambda row: _("Switched on") if row.is_active else _("Switched off"),
-                tone=lambda row: "success" if row.is_active else "secondary",
-            ),
+            _status(),
         ],
         empty=_("No webhooks yet. Add one to tell another system what happens here."),
         buttons=[Button(_("Add a webhook"), reverse("webhooks:add"), Permission.ADMINISTER)],
@@ -41,6 +38,59 @@ def target_list(request: Request) -> HttpResponseBase:
         template="webhooks/list.html",
         context={"hosts": settings.WEBHOOK_HOSTS},
     ).respond(request)
+
+
+@allow(Permission.ADMINISTER)
+def channel_list(request: Request) -> HttpResponseBase:
+    return Listing(
+        title=_("Chat and SMS"),
+        rows=Target.objects.exclude(service="").select_related("client", "user"),
+        columns=[
+            Column(_("Name"), "name", sort="name", link=own_page),
+            Column(_("Messaging service"), "get_service_display"),
+            Column(_("Messages"), "audience"),
+            _status(),
+        ],
+        empty=_("Add a channel to remind clients, or to tell staff what waits for them."),
+        buttons=[
+            Button(
+                f"+ {label}", reverse("webhooks:add_channel", args=[service]), Permission.ADMINISTER
+            )
+            for service, label in reversed(Service.choices)
+        ],
+        search=None,
+        template="webhooks/list.html",
+        context={"hosts": settings.WEBHOOK_HOSTS},
+    ).respond(request)
+
+
+def _status() -> Column:
+    return Column(
+        _("Status"),
+        lambda row: _("Switched on") if row.is_active else _("Switched off"),
+        tone=lambda row: "success" if row.is_active else "secondary",
+    )
+
+
+@allow(Permission.ADMINISTER)
+def add_channel(request: Request, service: str) -> HttpResponse:
+    if service not in Service.values:
+        raise Http404
+    target = Target(
+        service=service, url="" if service == Service.SMS else provider_address(service)
+    )
+    return _channel_page(request, target)
+
+
+def _channel_page(request: Request, target: Target) -> HttpResponse:
+    fixed = {} if target.pk else {"service": target.service}
+    return form_page(
+        request,
+        bind(request, ChannelForm, instance=target),
+        lambda values: services.save_channel(request.user, target, values | fixed),
+        title=_("Edit %(name)s") % {"name": target} if target.pk else target.get_service_display(),
+        back=target.get_absolute_url() if target.pk else reverse("webhooks:channels"),
+    )
 
 
 @allow(Permission.ADMINISTER)
@@ -55,7 +105,9 @@ def detail(request: Request, pk: int) -> HttpResponseBase:
             Column(_("Queued"), "created_at"),
             Column(_("Status"), lambda row: row.condition[0], tone=lambda row: row.condition[1]),
         ],
-        filters=[Filter("event", _("Event"), "event", [(each, each) for each in Event.values])],
+        filters=[]
+        if target.service
+        else [Filter("event", _("Event"), "event", [(each, each) for each in Event.values])],
         empty=_("Nothing has been sent yet. Send a test event."),
         search=None,
         template="webhooks/detail.html",
@@ -66,6 +118,8 @@ def detail(request: Request, pk: int) -> HttpResponseBase:
 @allow(Permission.ADMINISTER)
 def edit(request: Request, pk: int | None = None) -> HttpResponse:
     target = get_object_or_404(Target, pk=pk) if pk else Target()
+    if target.service:
+        return _channel_page(request, target)
     response = form_page(
         request,
         bind(request, TargetForm, instance=target),
@@ -79,7 +133,7 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
 
 @allow(Permission.ADMINISTER)
 def renew_secret(request: Request, pk: int) -> HttpResponse:
-    target = get_object_or_404(Target, pk=pk)
+    target = get_object_or_404(Target, pk=pk, service="")
     if request.method == "POST":
         return _secret_page(request, services.renew_secret(request.user, target))
     context: dict[str, Any] = {
