@@ -63,6 +63,11 @@ def job_words() -> dict[str, Any]:
         "allTheirs": _("Keep all of theirs"),
         "allMine": _("Use all of mine"),
         "tooLarge": too_large(),
+        "proxyLimit": _(
+            "A proxy in front of the server refused it as too large. It is kept on this device. "
+            "Ask the administrator to raise the proxy's limit."
+        ),
+        "sendAgain": _("Send again now"),
         "discard": _("Discard"),
         "confirmDiscard": _("Discard these for good?"),
         "proposed": _("Values proposed: {filled}. Check them against what is set on site."),

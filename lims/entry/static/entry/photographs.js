@@ -4,6 +4,7 @@ import { button, byId, make, redraw, say, setup } from "./dom.js";
 import { newId, Outbox } from "./outbox.js";
 
 const STORE = "photographs";
+const AGAIN_MS = 300_000;
 
 function inDatabase(mode, act) {
   return new Promise((resolve, reject) => {
@@ -22,6 +23,8 @@ function inDatabase(mode, act) {
 
 export class Photographs {
   #files = new Map();
+  // When each refused one may go again. A page that is opened anew tries them all once.
+  #againAt = new Map();
 
   constructor(storageKey, onChange, tell) {
     Object.assign(this, { onChange, tell });
@@ -59,12 +62,17 @@ export class Photographs {
   }
 
   sendable() {
-    const next = this.outbox.all().find((each) => !each.why && this.#files.has(each.id));
+    const next = this.outbox.all().find(({ id }) => this.#fits(id) && (this.#againAt.get(id) ?? 0) <= Date.now());
     return next && { ...next, ...this.#files.get(next.id) };
   }
 
+  #fits(id) {
+    return this.#files.get(id)?.file.size <= setup.largestUpload;
+  }
+
   /** One that the server refused is kept, with the reason, until its owner discards it. */
-  async settle({ id }, why) {
+  async settle({ id }, why, isPassing) {
+    this.#againAt.set(id, isPassing ? Date.now() + AGAIN_MS : Infinity);
     if (why) return this.outbox.get(id) && this.outbox.amend(this.outbox.get(id), { why });
     this.outbox.remove({ id });
     URL.revokeObjectURL(this.#files.get(id)?.address);
@@ -82,7 +90,9 @@ export class Photographs {
     const link = make("a", id ? { href: address, download: name } : { href: address, target: "_blank" });
     link.append(make("img", { src: address, alt: caption || name, loading: "lazy" }));
     const discard = () => confirm(say("confirmDiscard")) && this.settle({ id }).then(this.onChange);
-    const state = id && [make(`div.text-${why ? "danger" : "secondary"}`, {}, why || say("photographUnsent")), button("btn-sm.btn-link", say("discard"), discard)];
+    const again = () => (this.#againAt.delete(id), this.outbox.amend(this.outbox.get(id), { why: "" }), this.onChange());
+    const retry = why && this.#fits(id) ? [button("btn-sm.btn-link", say("sendAgain"), again)] : [];
+    const state = id && [make(`div.text-${why ? "danger" : "secondary"}`, {}, why || say("photographUnsent")), ...retry, button("btn-sm.btn-link", say("discard"), discard)];
     return make("figure", {}, link, make("figcaption", {}, caption || name, state));
   }
 }

@@ -122,7 +122,7 @@ export class Sync {
     body.append("file", photograph.file, photograph.name);
     const answer = await this.post("photograph", body, UPLOAD_PATIENCE_MS);
     if (answer.record) await this.#accept(answer);
-    await this.photographs.settle(photograph, answer.refused);
+    await this.photographs.settle(photograph, answer.refused, answer.isPassing);
     this.#isWanted = true;
   }
 
@@ -143,7 +143,8 @@ export class Sync {
     const headers = { ...options.headers, "X-CSRFToken": this.#token, "X-Typist": setup.typist };
     const response = await fetch(address, { ...options, headers, redirect: "manual", signal: AbortSignal.timeout(patience) }).catch(() => null);
     if (!response) throw new NoAnswer("offline");
-    if (response.status === 413) return { refused: say("tooLarge") };
+    // Nothing past our own limit is sent, so this is a proxy's, which its keeper can raise.
+    if (response.status === 413) return { refused: say("proxyLimit"), isPassing: true };
     // Whatever is not our JSON, such as a guest network's own page, acknowledges nothing.
     const answer = await response.json().catch(() => null);
     if (response.type === "opaqueredirect" || [401, 403].includes(response.status) || answer?.stranger) throw new NoAnswer("signedOut");
