@@ -73,7 +73,7 @@ def test_a_clients_group_is_reminded_once_of_its_own(lab, add, receiver, service
     send_recalls()
     (text,) = map(shape, bodies(receiver))
     assert receiver.received[0][0] == path
-    assert f"水务公司有 2 台仪器需复校，最早于 {first.due_on} 到期" in text
+    assert f"水务公司有 2 台器具需复校，最早于 {first.due_on} 到期" in text
     assert ("OTHER" in text, "<" in text, "user_id" in text) == (False, False, True)
     assert Delivery.objects.get().delivered_at
 
