@@ -12,7 +12,7 @@ from lims.api.models import Scope
 from lims.api.paging import ByClient, RegisterFilters
 from lims.clients.models import Client
 from lims.instruments.models import Instrument
-from lims.instruments.services import save_instrument
+from lims.instruments.services import change_owner, save_instrument
 
 
 class InstrumentSerializer(WithNotes):
@@ -24,6 +24,12 @@ class InstrumentSerializer(WithNotes):
         child=serializers.CharField(max_length=60), required=False, max_length=50
     )
     merged_into = Reference(Instrument, read_only=True, allow_null=True)
+    correction_reason = serializers.CharField(
+        write_only=True,
+        required=False,
+        max_length=1000,
+        help_text=_("Why it was never its present client's. Without it, another is a transfer."),
+    )
 
     class Meta:
         model = Instrument
@@ -31,7 +37,7 @@ class InstrumentSerializer(WithNotes):
             *("id", "external_id", "client", "procedure", "name", "name_en", "manufacturer"),
             *("model", "serial", "location", "interval_months", "earlier_calibration_on"),
             *("is_retired", "notes", "certified_on", "certified_until", "due_on"),
-            *("other_procedures", "merged_into", "created_at", "updated_at"),
+            *("other_procedures", "merged_into", "correction_reason", "created_at", "updated_at"),
         ]
 
     def to_representation(self, instance: Instrument) -> dict[str, Any]:
@@ -53,7 +59,10 @@ class Instruments(Register):
     filters = InstrumentFilters
 
     def save(self, row: Instrument | None, values: dict[str, Any]) -> Instrument:
-        return save_instrument(self.token.user, row or Instrument(), values)
+        actor, reason = self.token.user, values.pop("correction_reason", "")
+        if row and reason and values.get("client", row.client) != row.client:
+            row = change_owner(actor, row, values["client"], reason, is_correction=True)
+        return save_instrument(actor, row or Instrument(), values)
 
 
 class RecallSerializer(Entry):

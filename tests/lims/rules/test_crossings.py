@@ -13,7 +13,7 @@ from tests.lims.assessor.tampering import assert_each_is_seen
 from tests.lims.clients.test_merging import merge, undo
 from tests.lims.imports.steps import submit, upload
 from tests.lims.issued.test_void_numbers import numbered, post  # noqa: F401
-from tests.lims.parties import opens, page
+from tests.lims.parties import opens, page, received
 from tests.lims.standards.pages import day
 
 
@@ -110,6 +110,18 @@ def test_parting_instruments_shows_the_wrong_client_nothing_again(lab, desk, cli
     correct(desk, kept, b)
     undo(desk, duplicate)
     assert (seen_by(job), current(job).instrument) == ("", duplicate)
+
+
+def test_the_api_can_say_that_an_owner_was_wrong(lab, clients):
+    a, b, _ = clients
+    sold, misheard = (lab.instrument(client=a, location="A's well") for _ in range(2))
+    received(lab, [sold, misheard])
+    erp = Caller()
+    assert erp.ok("PATCH", f"instruments/{sold.pk}/", {"client": b.pk})["location"] == ""
+    body = {"client": b.pk, "correction_reason": "Misheard"}
+    for _ in range(2):
+        assert erp.ok("PATCH", f"instruments/{misheard.pk}/", body)["location"] == "A's well"
+    assert (sold.jobs.get().client, misheard.jobs.get().client) == (a, b)
 
 
 def test_an_import_says_that_it_transfers(lab, desk, clients):
