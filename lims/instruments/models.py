@@ -1,6 +1,7 @@
 import copy
 import datetime
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -68,6 +69,11 @@ class InstrumentModel(Searchable):
     @property
     def local_name(self) -> str:
         return local(bilingual(self.name, self.name_en))
+
+    @cached_property
+    def starting_draft(self) -> Draft:
+        """Worked out once for a whole delivery."""
+        return starting_draft(procedure_or_none(self.procedure), {}, self.record)
 
     @property
     def for_instruments(self) -> dict[str, Any]:
@@ -179,6 +185,8 @@ class Instrument(Mergeable):
     def starting_draft(self, procedure: Procedure[Any]) -> Draft:
         model = self.catalogue_model
         of_model = model.record if model and model.procedure == procedure.key else {}
+        if model and of_model and not self.setup:
+            return copy.deepcopy(model.starting_draft)
         return starting_draft(procedure, self.setup, of_model)
 
     @property
