@@ -25,7 +25,7 @@ from lims.core.models import Work  # noqa: E402
 from lims.jobs.models import Job, State  # noqa: E402
 
 
-def _client(username: str) -> Client:
+def logged_in(username: str) -> Client:
     client = Client(headers={"Host": "127.0.0.1"})
     client.force_login(User.objects.get(username=username))
     return client
@@ -40,7 +40,7 @@ def build(size: str) -> dict[str, Any]:
         None, {"name": "ERP", "scopes": Scope.values, "expires_on": lab.months_ago(-1)}
     )[1]
     headers = {
-        name: {"Cookie": f"sessionid={_client(name).cookies['sessionid'].value}"}
+        name: {"Cookie": f"sessionid={logged_in(name).cookies['sessionid'].value}"}
         for name in lab.users
     }
     headers["token"] = {"Authorization": f"Bearer {token}"}
@@ -63,7 +63,7 @@ def build(size: str) -> dict[str, Any]:
 
 
 def export(suffix: str) -> int:
-    response: Any = _client("reception").get(f"/instruments/?export={suffix}")
+    response: Any = logged_in("reception").get(f"/instruments/?export={suffix}")
     return sum(map(len, response.streaming_content))
 
 

@@ -22,6 +22,7 @@ from lims.core.saving import current
 from lims.core.work import GiveUp, background
 from lims.jobs.evaluation import current_evaluation
 from lims.jobs.models import Job
+from lims.jobs.workflow import next_signature
 
 USUAL_TRIALS, USUAL_SEED = 1_000_000, 1
 LARGEST_SEED = 2**63 - 1
@@ -89,7 +90,7 @@ def check_budgets(run_id: int) -> None:
         return
     content = content_of(run.job)
     is_current = content is not None and _hash(content) == run.result_hash
-    if run.requested_by_id is None and not (is_current and run.job.is_open):
+    if run.requested_by_id is None and not (is_current and next_signature(run.job)):
         unfinished.delete()  # The signers that it was meant for have gone on.
         return
     if content is None or not is_current:

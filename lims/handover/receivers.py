@@ -16,6 +16,7 @@ def tell_of_issue(certificate: Certificate, **_: Any) -> None:
 
 @receiver(events.job_state_changed)
 def stop_waiting_for(job: Job, **_: Any) -> None:
-    if job.state == State.CANCELLED:
+    """An issue is followed by its own event, which adds the certificate first."""
+    if not job.is_open and job.state != State.ISSUED:
         for order in Order.objects.filter(items__job=job):
             notices.tell_if_finished(order)

@@ -101,6 +101,8 @@ def rows_for(user: User, jobs: Sequence[Job]) -> list[Row]:
         reasons = [*reasons, *(personal[job.pk] if is_theirs else [])]
         remarks = [Remark("obstacle", each) for each in reasons] + digest.remarks
         remarks += [Remark("caution", each) for each in cautions[job.pk]]
+        if job.return_reason:
+            remarks.append(Remark("caution", str(Step.RETURN.label), job.return_reason))
         row = Row(job, digest, remarks, list(digest.points), is_calculating=job.pk in calculating)
         row.step = step if is_theirs and not reasons and not row.is_calculating else None
         rows.append(row)
@@ -136,7 +138,8 @@ def _section(rows: list[Row]) -> Section:
         own = (each for each in row.remarks if each not in shared)
         row.remarks = sorted(own, key=lambda each: _RANK[each.kind])
         row.is_ticked = row.step is not None and not row.remarks
-    rows.sort(key=lambda row: row.rank)
+    facts = _shared_facts(rows)
+    rows.sort(key=lambda row: (row.rank, not row.own_facts))
     plots = curves.plots([(row.serial if row.remarks else "", row.points) for row in rows])
     labels = [
         {row.points[place].measurand.label for row in rows if place < len(row.points)}
@@ -145,7 +148,7 @@ def _section(rows: list[Row]) -> Section:
     headings = [each.pop() if len(each) == 1 else None for each in labels]
     for row in rows:
         row.cells = list(zip_longest(row.points, headings))
-    return Section(rows, _shared_facts(rows), shared, list(plots), headings)
+    return Section(rows, facts, shared, list(plots), headings)
 
 
 def _mark_unlike(rows: Sequence[Row]) -> None:
