@@ -30,7 +30,7 @@ def all_valid(order: Order, certificate_ids: Collection[int]) -> bool:
 
 
 def lines_of(order: Order) -> list[Line]:
-    items = list(order.items.for_lists())
+    items = order.items.for_lists().with_external()
     issued = [_last_issued(item) for item in items]
     valid = {each.job_id: each for each in valid_for(order).for_lists().filter(job__in=issued)}
     return [
@@ -47,6 +47,10 @@ def _last_issued(item: OrderItem) -> int:
 
 def _note(item: OrderItem, has_certificate: bool) -> str:
     job = item.current_job
+    if external := item.external:
+        return _("A subcontractor's, to be handed over by itself: %(number)s") % {
+            "number": external
+        }
     if job.amends_id and job.is_open:
         return _("An amendment is under way.")
     if job.state != State.ISSUED:

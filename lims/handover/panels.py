@@ -7,7 +7,7 @@ from lims.handover.progress import issuing
 from lims.jobs.models import State
 from lims.orders.models import Order
 
-_DONE = (State.APPROVED, State.ISSUED)
+_DONE = (State.APPROVED, State.ISSUED, State.EXTERNAL)
 
 
 @panel("order_actions", "handover/link.html", order=90)

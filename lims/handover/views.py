@@ -31,7 +31,7 @@ def hand_over(request: Request, pk: int) -> HttpResponse:
     order = get_object_or_404(Order, pk=pk)
     items, lines = order.items.for_lists(), lines_of(order)
     form = sent = ReturnForm(items=items)
-    ready = [line.item for line in lines if line.certificate]
+    ready = [line.item for line in lines if line.certificate or line.item.external]
     ticked = {str(item.pk) for item in [each for each in ready if not each.returned_on] or ready}
     if request.method == "POST":
         require(request.user, Permission.EDIT)

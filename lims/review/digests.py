@@ -1,5 +1,6 @@
 """The little that one row needs of a job's content, which is slow to load whole."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -80,15 +81,21 @@ def digests_of(jobs: Sequence[Job]) -> dict[int, Digest]:
     missing = {job.pk: job for job in jobs if job.pk in names and job.pk not in found}
     for evaluation in stored.filter(job__in=list(missing)).iterator(chunk_size=20):
         job = missing[evaluation.job_id]
+        evaluation.content = _without_blocks(evaluation.text) if evaluation.text else None
         found[job.pk] = _digest(job, evaluation)
         # Its obstacles are partly the job's, which may have changed since it was calculated.
         if not found[job.pk].unfinished:
             _KEPT[evaluation.fingerprint, language] = found[job.pk]
     by_hash = {job.signed_content_id: job for job in missing.values() if job.signed_content_id}
     for signed in SignedContent.objects.filter(pk__in=by_hash).iterator(chunk_size=20):
-        job = by_hash[signed.hash]
+        job, signed.content = by_hash[signed.hash], _without_blocks(signed.text)
         found[job.pk] = _KEPT[signed.hash, language] = _digest(job, as_signed(job, signed))
     return found
+
+
+def _without_blocks(text: str) -> Content:
+    blank: dict[str, object] = {"certificate_blocks": [], "original_record_blocks": []}
+    return Content.model_validate(json.loads(text) | blank)
 
 
 def _digest(job: Job, evaluation: Evaluation) -> Digest:
@@ -115,8 +122,9 @@ def _digest(job: Job, evaluation: Evaluation) -> Digest:
         *remarks("deviation", content.justification),
         *_of_content(content),
     ]
-    bulk: dict[str, object] = {"result": {}, "certificate_blocks": [], "original_record_blocks": []}
-    return Digest(evaluation.hash, content.model_copy(update=bulk), points, found, reasons)
+    return Digest(
+        evaluation.hash, content.model_copy(update={"result": {}}), points, found, reasons
+    )
 
 
 def _of_content(content: Content) -> list[Remark]:

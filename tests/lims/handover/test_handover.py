@@ -4,6 +4,8 @@ import zipfile
 
 import pytest
 from django.core.files.storage import default_storage
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
 from pypdf import PdfReader
@@ -145,3 +147,17 @@ def test_the_client_is_never_left_untold(lab, as_user, quick_documents, monkeypa
     if straggler != "cancelled":
         assert "still in work: 1." in body
         assert issue(lab, jobs[3]).number in Mail.objects.latest("pk").subject
+
+
+def test_a_larger_order_costs_no_more_ticks_or_queries(lab, as_user, quick_documents):
+    client, counts = as_user("reception"), []
+    for size in (1, 1, 3):
+        meters = [lab.instrument() for _ in range(size)]
+        order = receive_order(lab.users["reception"], lab.client(), meters, {})
+        for item in order.items.all():
+            issue(lab, item.job)
+        with CaptureQueriesContext(connection) as queries:
+            page = OpenForm(client, reverse("handover:order", args=[order.pk]))
+        assert len(page.values["items"]) == size
+        counts.append(len(queries))
+    assert counts[1] == counts[2]
