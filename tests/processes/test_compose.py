@@ -32,5 +32,5 @@ def test_the_manual_names_every_setting():
     sources = [*ROOT.glob("lims/settings/*.py"), *ROOT.glob("lims/operations/*.py")]
     text = "".join(path.read_text() for path in [*sources, ROOT / "docker-compose.yml"])
     names = set(re.findall(r"FLOWLIMS_[A-Z_]+|[A-Z]+_URL(?=\")", text)) - {"FLOWLIMS_SERVING_URL"}
-    manual = (ROOT / "docs" / "operations.md").read_text()
+    manual = (ROOT / "docs/administration/operations.md").read_text()
     assert sorted(name for name in names if f"`{name}`" not in manual) == []

@@ -7,7 +7,7 @@ from calibration import calculate
 from calibration.methods import procedure_of
 from tests.calibration.editing import edited
 
-MANUAL = (Path(__file__).parents[3] / "docs/methods/writing-methods.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/metrology/writing-methods.md").read_text("utf-8")
 THERMOMETER = re.findall(r"```text\n(.*?)```", MANUAL, re.DOTALL)[0]
 
 

@@ -19,7 +19,7 @@ from lims.jobs.workflow import SIGNER_OF
 from lims.webhooks.models import Delivery, Event, Target
 from lims.webhooks.services import save_target
 
-EXAMPLE = Path(__file__).parents[3] / "docs" / "examples" / "erp_client.py"
+EXAMPLE = Path(__file__).parents[3] / "docs/integration/erp_client.py"
 
 
 @pytest.mark.processes

@@ -38,7 +38,7 @@ def test_the_schema_is_valid_generates_without_warnings_and_needs_no_token(db, t
 
 
 def test_the_manual_names_every_filter_and_every_address():
-    manual = (Path(__file__).parents[3] / "docs" / "api.md").read_text()
+    manual = (Path(__file__).parents[3] / "docs/integration/api.md").read_text()
     for path, methods in document()["paths"].items():
         parameters = [p for each in methods.values() for p in each.get("parameters", [])]
         words = {p["name"] for p in parameters if p["in"] != "path"}
