@@ -6,7 +6,6 @@ from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.api.forms import code_checkboxes
-from lims.core.errors import Message
 from lims.core.forms import Picker
 from lims.webhooks.chat import Service
 from lims.webhooks.models import Event, Target
@@ -27,7 +26,7 @@ class TargetForm(forms.ModelForm):
             del self.fields["client"]
 
 
-def _secret_field(label: Message, help_text: Message) -> forms.CharField:
+def _secret_field(label: Any, help_text: Any) -> forms.CharField:
     widget = forms.PasswordInput({"autocomplete": "new-password"})
     return forms.CharField(
         label=label, help_text=help_text, max_length=300, required=False, widget=widget
