@@ -17,6 +17,8 @@ _OWNER = {
     "jobs.job": "client",
     "issued.certificate": "job__client",
     "standards.standard": None,
+    # Its endpoint admits no client's token.
+    "batches.batch": None,
 }
 # What was made out to the wrong client is not theirs to see.
 _JOB = {"jobs.job": "pk", "issued.certificate": "job"}

@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 from rest_framework.routers import SimpleRouter
 
 from lims.api import reference, views
+from lims.api.resources.batches import Batches
 from lims.api.resources.certificates import Certificates
 from lims.api.resources.changes import Changes
 from lims.api.resources.clients import Clients, Contacts
@@ -19,6 +20,7 @@ _RESOURCES = {
     "standards": Standards,
     "orders": Orders,
     "jobs": Jobs,
+    "batches": Batches,
     "certificates": Certificates,
     "recalls": Recalls,
     "procedures": Procedures,

@@ -1,19 +1,22 @@
 """Making a batch, and joining and leaving it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.entry.sharing import Sharing, pattern_of
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.audit.services import save_entry
+from lims.batches import errands
 from lims.batches.models import Batch, Member
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
 from lims.core.models import Counter
+from lims.core.saving import current
 from lims.jobs.models import OPEN_STATES, Job
 from lims.jobs.readings import check_reason
 
@@ -79,7 +82,23 @@ def remove_job(actor: User, batch: Batch, job: Job, reason: str) -> None:
     require_reason(reason)
     check_reason(reason)
     with writing():
+        # Work that has failed must not keep a job from leaving.
+        if batch.waiting.filter(member__job=job).exists() and not errands.has_failed(batch):
+            raise Refusal(errands.STILL_WRITING)
         if not batch.members.filter(job=job).delete()[0]:
             raise Refusal(_("This job is not in the batch."))
         LEFT.record(actor, batch, reason=reason.strip(), job=job.number)
         LEFT.record(actor, job, reason=reason.strip(), batch=batch.number)
+
+
+def choose_own_readings(actor: User, batch: Batch, own: Collection[str]) -> Batch:
+    """`own` are of `Sharing.choosable`. No value in any job changes."""
+    require(actor, Permission.ENTER_READINGS)
+    usual = Sharing(batch.declaration.outline)
+    turned = [each for each in usual.choosable if (each in own) != (each in usual.own)]
+    with writing():
+        batch = current(batch)
+        batch.typed = {path: v for path, v in batch.typed.items() if pattern_of(path) not in own}
+        batch.revision += 1
+        batch.save()
+        return save_entry(actor, batch, {"turned": turned})

@@ -19,6 +19,7 @@ from calibration.registry import get_procedure
 from lims.console import console_language
 
 if TYPE_CHECKING:
+    from calibration.tables import ReadingsFile
     from certificates.assets import Assets
 
 BAD_INPUT = 2
@@ -38,7 +39,7 @@ def main(arguments: list[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     try:
-        _run(options)
+        return _run(options)
     except RecordError as error:
         for finding in error.findings:
             _say(finding.severity, finding.path or "record", finding.text, options.language)
@@ -46,7 +47,6 @@ def main(arguments: list[str]) -> int:
     except Refusal as refusal:
         _say("error", refusal.subject, refusal.text, options.language)
         return BAD_INPUT
-    return 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -61,6 +61,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--sheet", metavar="NAME", help="read only this sheet of the readings")
     add("--table", metavar="PATH", help="the list that the readings fill, such as dp.readings")
     add("--serial", metavar="NUMBER", help="the meter whose rows to take from the readings")
+    add("--each-meter", action="store_true", help="print each meter's result under its serial")
     add(
         "--not-meter",
         metavar="NUMBER",
@@ -91,28 +92,36 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _run(options: argparse.Namespace) -> None:
+def _run(options: argparse.Namespace) -> int:
     _check_options(options)
     options.method_text = _read_method(options.method) if options.method is not None else None
     record = read_record(_read(options.record, LARGEST_RECORD_BYTES))
     if options.readings is not None and isinstance(record, Mapping):
-        record, calculation = _calculate_with_readings(dict(record), options)
+        file = _open_readings(record, options)
+        if options.each_meter:
+            return _each_meter(file, options)
+        record, calculation = _calculate_meter(file, None, options, [])
     else:
         calculation = calculate(record, method=options.method_text)
-    result = calculation.result
-    if options.monte_carlo is not None:
-        result = _simulate(calculation, options.monte_carlo, options.seed or 0)
+    result = _result(calculation, options)
     if options.pdf or options.original_record or options.dcc:
         for path, content in _documents(calculation, record, options).items():
             _write(path, content)
     _print(result)
+    return 0
 
 
 def _check_options(options: argparse.Namespace) -> None:
     needs = Text("This needs {other}.", "须与 {other} 同时使用。")
-    for name in ("sheet", "table", "serial", "not_meter", "column"):
+    for name in ("sheet", "table", "serial", "not_meter", "column", "each_meter"):
         if getattr(options, name) and options.readings is None:
             raise Refusal(f"--{name.replace('_', '-')}", needs.format(other="--readings"))
+    for name in ("serial", "pdf", "original_record", "dcc"):
+        if options.each_meter and getattr(options, name):
+            text = Text(
+                "This is for one meter, not --each-meter.", "不能与 --each-meter 同时使用。"
+            )
+            raise Refusal(f"--{name.replace('_', '-')}", text)
     if options.monte_carlo is None and options.seed is not None:
         raise Refusal("--seed", needs.format(other="--monte-carlo"))
     if options.record == options.readings == _STANDARD_INPUT:
@@ -138,9 +147,7 @@ def _read_method(name: str) -> str:
     return text
 
 
-def _calculate_with_readings(
-    record: dict[str, Any], options: argparse.Namespace
-) -> tuple[dict[str, Any], Calculation]:
+def _open_readings(record: Mapping[str, Any], options: argparse.Namespace) -> "ReadingsFile":
     from calibration import tables
     from calibration.tables.serials import find_serial, serial_key
 
@@ -152,28 +159,45 @@ def _calculate_with_readings(
         raise Refusal(options.readings, error.findings[0].text) from None
     mapping = dict(map(_column_mapping, options.column))
     own = str(value_at(record, "identity.serial") or "")
-    if options.serial and serial_key(own) and not find_serial(own, [options.serial]):
+    is_other = options.serial and not find_serial(own, [options.serial])
+    if serial_key(own) and (is_other or options.each_meter):
         text = Text("The record is that of {own}.", "该记录的出厂编号为 {own}。")
-        raise Refusal("--serial", text.format(own=quote(own)))
-    imported = tables.read_readings(
-        procedure.outline,
-        record,
-        sheets,
-        mapping,
-        table=options.table,
-        serial=options.serial or "",
-        not_meters=options.not_meter,
-    )
-    _warn(imported.notes, options.language)
-    if imported.errors:
-        raise RecordError([replace(each, path=_subject(each)) for each in imported.errors])
-    if imported.serial and not own:
-        imported.values["identity.serial"] = options.serial or imported.serial
-    record = imported.apply_to(record)
+        raise Refusal("--serial" if is_other else "--each-meter", text.format(own=quote(own)))
+    how = {"serial": options.serial or own, "not_meters": options.not_meter}
+    return tables.ReadingsFile(procedure.outline, record, sheets, mapping, options.table, **how)
+
+
+def _calculate_meter(
+    file: "ReadingsFile", serial: str | None, options: argparse.Namespace, notes: list[Finding]
+) -> tuple[dict[str, Any], Calculation]:
+    from calibration.tables.meters import calculate_meter
+
+    readings = file.read(serial)
+    readings.errors = [replace(each, path=_subject(each)) for each in readings.errors]
     try:
-        return record, calculate(record, method=options.method_text)
-    except RecordError as error:
-        raise RecordError([imported.locate(each) for each in error.findings]) from None
+        return calculate_meter(file, readings, options.method_text)
+    finally:
+        news = [each for each in readings.notes if each not in notes]
+        notes += news
+        _warn([n for n in news if not (serial and n.code == "other-meters")], options.language)
+
+
+def _each_meter(file: "ReadingsFile", options: argparse.Namespace) -> int:
+    """A meter with no result has its errors in its place, and the others go on."""
+    if not file.serials:
+        file.read().raise_errors()
+        text = Text("The readings name no serial number.", "读数中没有出厂编号。")
+        raise Refusal("--each-meter", text)
+    results, notes, status = {}, list[Finding](), 0
+    for serial in file.serials:
+        try:
+            results[serial] = _result(_calculate_meter(file, serial, options, notes)[1], options)
+        except RecordError as error:
+            results[serial], status = {"errors": [e.as_json() for e in error.findings]}, BAD_INPUT
+            for each in error.findings:
+                _say("error", f"{serial}: {each.path or 'record'}", each.text, options.language)
+    _print(results)
+    return status
 
 
 def _subject(finding: Finding) -> str:
@@ -187,7 +211,10 @@ def _column_mapping(option: str) -> tuple[str, str]:
     return heading, field
 
 
-def _simulate(calculation: Calculation, trials: int, seed: int) -> dict[str, Any]:
+def _result(calculation: Calculation, options: argparse.Namespace) -> dict[str, Any]:
+    trials, seed = options.monte_carlo, options.seed or 0
+    if trials is None:
+        return calculation.result
     from calibration.analysis.monte_carlo import FEWEST_TRIALS, MOST_TRIALS, with_monte_carlo
 
     if not FEWEST_TRIALS <= trials <= MOST_TRIALS:

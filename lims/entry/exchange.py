@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.db.models import Model
 from django.http import JsonResponse
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
@@ -48,7 +49,18 @@ class Typed(BaseModel):
 _TYPED = TypeAdapter(list[Typed])
 
 
-def for_the_typist(view: Callable[[Request, Job], Answer]) -> Callable[..., JsonResponse]:
+def changes_in(request: Request) -> list[Change]:
+    try:
+        typed = _TYPED.validate_json(request.body)
+    except ValidationError:
+        raise Invalid(_("The request was not understood")) from None
+    now = timezone.now()
+    return [each.as_change(now) for each in typed]
+
+
+def for_the_typist(
+    view: Callable[[Request, Any], Answer], model: type[Model] = Job
+) -> Callable[..., JsonResponse]:
     """A page names whose readings it holds, for someone else may have logged in since."""
 
     @wraps(view)
@@ -56,7 +68,7 @@ def for_the_typist(view: Callable[[Request, Job], Answer]) -> Callable[..., Json
         if request.headers.get("X-Typist") != str(request.user.pk):
             return JsonResponse({"stranger": True}, status=409)
         try:
-            return JsonResponse(view(request, get_object_or_404(Job, pk=pk)))
+            return JsonResponse(view(request, get_object_or_404(model, pk=pk)))
         except Refusal as refusal:
             refused = {"refused": str(refusal), "field": next(iter(refusal.reasons), "")}
             return JsonResponse(refused, status=refusal.status)
@@ -84,20 +96,15 @@ def state(request: Request, job: Job) -> Answer:
 @require_POST
 @for_the_typist
 def save(request: Request, job: Job) -> Answer:
-    try:
-        typed = _TYPED.validate_json(request.body)
-    except ValidationError:
-        raise Invalid(_("The request was not understood")) from None
-    now = timezone.now()
-    outcome = services.save_typing(request.user, job, [each.as_change(now) for each in typed])
+    outcome = services.save_typing(request.user, job, changes_in(request))
     return {
         "record": record_state(request.user, outcome.job),
-        "conflicts": _authors(job, {change.path for change in outcome.conflicts}),
+        "conflicts": who_changed(job, {change.path for change in outcome.conflicts}),
         "unexplained": [change.path for change in outcome.unexplained],
     }
 
 
-def _authors(job: Job, paths: set[str]) -> dict[str, Answer]:
+def who_changed(job: Job, paths: set[str]) -> dict[str, Answer]:
     """Who last changed each of these values, and when."""
     authors: dict[str, Answer] = {path: {} for path in paths}
     for change in job.changes.filter(path__in=paths).select_related("user").order_by("pk"):
@@ -113,10 +120,14 @@ def _authors(job: Job, paths: set[str]) -> dict[str, Answer]:
 @require_POST
 @for_the_typist
 def propose(request: Request, job: Job) -> Answer:
+    return proposed(request, job, services.propose_points)
+
+
+def proposed(request: Request, subject: Any, service: Callable[..., services.Proposal]) -> Answer:
     try:
-        proposal = services.propose_points(request.user, job)
+        proposal = service(request.user, subject)
     except RecordError as error:
-        return {"needs": describe_findings(job.declaration.outline, error.findings)}
+        return {"needs": describe_findings(subject.declaration.outline, error.findings)}
     first = next(iter(proposal.filled), None)
     return {"filled": len(proposal.filled), "kept": proposal.rows_kept, "first": first}
 

@@ -1,5 +1,7 @@
 from typing import Any
 
+from django.urls import reverse
+
 from lims.core.access import Permission, Request, may
 from lims.core.slots import panel
 from lims.entry.state import storage_key
@@ -16,4 +18,5 @@ def unsent_warning(request: Request, job: Job) -> dict[str, Any] | None:
     """So that nobody signs while some of their readings are still only in their browser."""
     if not may(request.user, Permission.ENTER_READINGS):
         return None
-    return {"job": job, "storage_key": storage_key(request.user, job)}
+    address = reverse("entry:page", args=[job.pk])
+    return {"address": address, "storage_key": storage_key(request.user, job)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -47,15 +48,22 @@ def save_typing(actor: User, job: Job, changes: Sequence[Change]) -> Outcome:
     return Outcome(job, outcome.conflicts, outcome.unexplained)
 
 
-def _set_particular(actor: User, job: Job, change: Change) -> Job:
+def particular_value(change: Change) -> Any:
+    """The new date or place, as far as it can be checked without its job."""
     name = CIRCUMSTANCES[change.path]
-    blank = "" if name == "place" else None
     try:
         form_field = Job._meta.get_field(name).formfield()  # type: ignore[union-attr]
-        value = form_field.clean(change.new) or blank  # type: ignore[union-attr]
-        return update_job(actor, job, {name: value}, reason=change.reason)
+        value = form_field.clean(change.new) or ("" if name == "place" else None)  # type: ignore[union-attr]
+        Job(**{name: value}).clean()
     except ValidationError as error:
         raise Invalid(*error.messages, field=change.path) from None
+    return value
+
+
+def _set_particular(actor: User, job: Job, change: Change) -> Job:
+    values = {CIRCUMSTANCES[change.path]: particular_value(change)}
+    try:
+        return update_job(actor, job, values, reason=change.reason)
     except Invalid as refusal:
         raise Invalid(str(refusal), field=change.path) from None
 

@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration import RecordError
+from calibration.core.outline import Node
 from calibration.core.report import Block, Facts, fact
 from calibration.core.text import Text
 from lims.core.access import Permission, Request, allow
@@ -33,31 +34,35 @@ def _job(pk: int) -> Job:
 def page(request: Request, pk: int) -> HttpResponse:
     job = _job(pk)
     routes = ("page", "state", "save", "propose", "photograph")
-    setup = {
-        "form": _form_of(job),
-        "words": form_words() | job_words(),
-        "typist": request.user.pk,
+    own = {
+        "form": form_of(job.declaration.outline),
         "storageKey": storage_key(request.user, job),
-        "laboratory": {"address": the_laboratory().address, "timeZone": settings.TIME_ZONE},
-        "largestUpload": settings.LARGEST_UPLOAD_BYTES,
-        "addresses": {
-            **{name: reverse(f"entry:{name}", args=[pk]) for name in routes},
-            "worker": reverse("entry:worker"),
-        },
+        "addresses": {name: reverse(f"entry:{name}", args=[pk]) for name in routes},
         "state": {"record": record_state(request.user, job), "standards": standards_for(job)},
     }
-    context = {
-        "job": job,
-        "setup": setup,
-        "title": f"{job} · {_('Enter readings')}",
-        "proposes": job.declaration.propose is not None,
+    return render(request, "entry/page.html", {**page_context(request, job, own), "job": job})
+
+
+def page_context(request: Request, subject: Any, own: dict[str, Any]) -> dict[str, Any]:
+    """`subject` is a job or a batch, and `own` is its part of what the script is told."""
+    setup = {
+        **own,
+        "words": form_words() | job_words() | own.get("words", {}),
+        "typist": request.user.pk,
+        "laboratory": {"address": the_laboratory().address, "timeZone": settings.TIME_ZONE},
+        "largestUpload": settings.LARGEST_UPLOAD_BYTES,
+        "addresses": {**own["addresses"], "worker": reverse("entry:worker")},
     }
-    return render(request, "entry/page.html", context)
+    return {
+        "subject": subject,
+        "setup": setup,
+        "title": f"{subject} · {_('Enter readings')}",
+        "proposes": subject.declaration.propose is not None,
+    }
 
 
-def _form_of(job: Job) -> dict[str, Any]:
+def form_of(root: Node) -> dict[str, Any]:
     """The record's form, led by the job's date and place, with the remarks after the readings."""
-    root = job.declaration.outline
     form = describe(root)
     environment = next(each for each in form["children"] if each["name"] == "environment")
     for field in environment["children"]:

@@ -9,16 +9,18 @@ from django.utils.translation import gettext as _
 from calibration import RecordError
 from calibration.core.paths import differences
 from calibration.core.text import Text
-from calibration.tables import Field, read_readings, read_sheets
+from calibration.tables import Field, Readings, read_readings, read_sheets
 from calibration.tables.body import Line
 from calibration.tables.column_units import units_in
 from calibration.tables.header import Column, Header
 from calibration.tables.places import Report
 from calibration.tables.serials import serial_key
 from calibration.tables.sheets import Sheet
+from lims.accounts.models import User
 from lims.core.errors import Invalid
 from lims.core.language import local
 from lims.core.procedures import entered_value
+from lims.imports.held import hold_against
 from lims.imports.options import Options
 from lims.imports.registers.plan import Item, Plan
 from lims.imports.single_values import single_values, take_circumstances
@@ -65,6 +67,12 @@ class Preview:
     disputed: Sequence[str] = ()
     singles: Sequence[tuple[Text, str]] = ()
     circumstances: dict[str, str] = field(default_factory=dict)
+    said: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def taking(self) -> dict[str, Any]:
+        """What importing writes, as plain values."""
+        return {"record": self.record, "circumstances": self.circumstances, "said": self.said}
 
     def units(self) -> list[tuple[Field, str]]:
         """Each reading that has a unit, and those in which the file gives it: perhaps none."""
@@ -87,10 +95,9 @@ def chosen_sheets(sheets: list[Sheet], options: Options) -> list[Sheet]:
     return [each for each in sheets if each.name == options.sheet] or sheets
 
 
-def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview:
-    root = job.declaration.outline
+def preview_readings(job: Job, sheets: list[Sheet], options: Options, user: User) -> Preview:
     readings = read_readings(
-        root,
+        job.declaration.outline,
         job.record,
         chosen_sheets(sheets, options),
         options.columns,
@@ -100,6 +107,11 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
         serial=job.instrument.serial if serial_key(job.instrument.serial) else options.serial,
         not_meters=options.not_meters,
     )
+    return preview_of(job, readings, sheets, user)
+
+
+def preview_of(job: Job, readings: Readings, sheets: Sequence[Sheet], user: User) -> Preview:
+    root = job.declaration.outline
     sections = [
         Section(t.layout.title, t.header, t.layout.fields, t.lines) for t in readings.tables
     ]
@@ -107,6 +119,7 @@ def preview_readings(job: Job, sheets: list[Sheet], options: Options) -> Preview
     preview.disputed = readings.disputed
     if readings.errors:
         return preview
+    preview.said = hold_against(job, readings, sheets, user)
     preview.circumstances = take_circumstances(job, readings)
     preview.record = readings.apply_to(job.record)
     preview.singles = single_values(root, preview.record, readings)

@@ -1,9 +1,10 @@
 """A file is uploaded, previewed as often as its reading is adjusted, and then imported."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from itertools import product
+from typing import Any
 
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -19,10 +20,12 @@ from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.files import store
+from lims.core.hashing import sha256
 from lims.core.language import local
 from lims.core.locking import writing
 from lims.core.saving import current
 from lims.entry.services import save_typing
+from lims.imports.held import READINGS_IMPORTED
 from lims.imports.models import RegisterImport, Rig, Upload
 from lims.imports.options import Options
 from lims.imports.preview import (
@@ -39,7 +42,6 @@ from lims.jobs.readings import Change, Source, replace_record
 from lims.jobs.services import attach_file
 from lims.jobs.workflow import Step, obstacles, refuse_if_any
 
-READINGS_IMPORTED = Action("job.readings_imported", _("Readings imported from a file"))
 REGISTER_IMPORTED = Action("register.imported", _("Register imported"))
 
 _KEPT_FOR = datetime.timedelta(days=1)
@@ -55,19 +57,21 @@ def upload_file(actor: User, target: Job | str, content: bytes, name: str, rig: 
     else:
         upload.register = target
     check_access(actor, upload)
-    sheets = open_file(content)
-    rigs = list(Rig.objects.filter(subject=upload.subject))
-    known = [each for each in rigs if each.name == rig] if rig else _recognised(rigs, sheets)
-    if rig and not known:
-        raise Invalid(_("No columns are remembered under this name."), field="rig")
-    if len(known) == 1:
-        upload.options = asdict(Options(known[0].name, known[0].columns))
+    upload.options = asdict(remembered_options(upload.subject, open_file(content), rig))
     with writing():
         Upload.objects.filter(uploaded_at__lt=timezone.now() - _KEPT_FOR).delete()
         own = Upload.objects.filter(user=actor).order_by("-pk").values_list("pk", flat=True)
         Upload.objects.filter(pk__in=list(own[_MOST_WAITING - 1 :])).delete()
         upload.save()
     return upload
+
+
+def remembered_options(subject: str, sheets: list[Sheet], rig: str = "") -> Options:
+    rigs = list(Rig.objects.filter(subject=subject))
+    known = [each for each in rigs if each.name == rig] if rig else _recognised(rigs, sheets)
+    if rig and not known:
+        raise Invalid(_("No columns are remembered under this name."), field="rig")
+    return Options(known[0].name, known[0].columns) if len(known) == 1 else Options()
 
 
 def adjust_upload(actor: User, upload: Upload, options: Options) -> None:
@@ -82,23 +86,36 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
     check_access(actor, upload)
     content, options = bytes(upload.content), Options(**upload.options)
     job = Job.objects.get(pk=upload.job_id or 0)
-    preview = preview_readings(job, open_file(content), options)
+    preview = preview_readings(job, open_file(content), options, actor)
     with writing():
-        if not revision == job.revision == current(job).revision:
-            raise Refusal(_("The job's readings changed meanwhile. Check the preview again."))
         _refuse_errors(preview.report)
-        replace_record(actor, job, preview.record, Source.FILE, reason)
-        if preview.circumstances:
-            given = [Change(path, None, value) for path, value in preview.circumstances.items()]
-            save_typing(actor, job, given)
-        original = attach_file(actor, job, content, upload.name, Attachment.Kind.ORIGINAL)
-        if preview.added or preview.changed:
-            file = {"name": original.file.name, "sha256": original.file.sha256}
-            if options.not_meters:
-                file["not_meters"] = ", ".join(options.not_meters)
-            READINGS_IMPORTED.record(actor, job, **file, columns=options.columns)
+        put_readings(actor, job, revision, preview.taking, (content, upload.name), options, reason)
         _finish(actor, upload, options)
     return preview
+
+
+def put_readings(
+    actor: User,
+    job: Job,
+    revision: int,
+    taking: Mapping[str, Any],
+    file: tuple[bytes, str],
+    options: Options,
+    reason: str,
+) -> None:
+    """`taking` is that of the preview of `job` at `revision`. Call it inside `writing()`."""
+    if not revision == job.revision == current(job).revision:
+        raise Refusal(_("The job's readings changed meanwhile. Check the preview again."))
+    is_new = not job.attachments.filter(file__sha256=sha256(file[0])).exists()
+    job = replace_record(actor, job, taking["record"], Source.FILE, reason)
+    if given := [Change(path, None, value) for path, value in taking["circumstances"].items()]:
+        save_typing(actor, job, given)
+    original = attach_file(actor, job, *file, Attachment.Kind.ORIGINAL).file
+    if given or job.revision != revision or (is_new and any(taking["said"].values())):
+        facts = {"name": original.name, "sha256": original.sha256, "said": taking["said"]}
+        if options.not_meters:
+            facts["not_meters"] = ", ".join(options.not_meters)
+        READINGS_IMPORTED.record(actor, job, **facts, columns=options.columns)
 
 
 def import_register(actor: User, upload: Upload, most: int = MOST_ENTRIES) -> Preview:

@@ -97,7 +97,7 @@ def preview_upload(request: Request, pk: int) -> HttpResponse:
 def _preview(upload: Upload, sheets: list[Sheet]) -> Preview:
     options = Options(**upload.options)
     if upload.job:
-        return preview_readings(upload.job, sheets, options)
+        return preview_readings(upload.job, sheets, options, upload.user)
     return preview_register(PLANS[upload.register](chosen_sheets(sheets, options), options))
 
 

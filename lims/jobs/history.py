@@ -1,8 +1,9 @@
 """What was changed in a job and in those that it amends, and by whom."""
 
 import datetime
+from collections.abc import Collection
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -17,6 +18,8 @@ from lims.jobs.models import Job, ReadingChange
 from lims.standards.models import Standard
 
 CONFIRMED = Action("job.doubt_confirmed", _("Doubt confirmed"))
+# Its `authors` are the ids of those who entered the values elsewhere.
+COPIED = Action("job.values_copied", _("Given the values of its batch"))
 CIRCUMSTANCES_CORRECTED = Action("job.circumstances_corrected", _("Date or place corrected"))
 # Fields of the job that count as readings, by their paths in a record.
 CIRCUMSTANCES = {"identity.calibrated_on": "calibrated_on", "identity.place": "place"}
@@ -71,7 +74,8 @@ def worked_on_by(user: User, jobs: QuerySet[Job]) -> set[int]:
     """The ids of those jobs that this person can never verify or approve.
 
     They entered or changed a reading, the date, the place or the standards, or confirmed a doubt:
-    in the job or one that it amends, in person or through a token that they made or hold.
+    in the job, one that it amends or one that it copied from, in person or through a token that
+    they made or hold.
     """
     originals = dict(jobs.values_list("pk", "amends"))
     asked = set(originals)
@@ -81,15 +85,30 @@ def worked_on_by(user: User, jobs: QuerySet[Job]) -> set[int]:
     readings = ReadingChange.objects.filter(job__in=list(originals), user__in=hands)
     barred = set(readings.values_list("job", flat=True).distinct())
     actions = [CREATED.name, CHANGED.name, CONFIRMED.name]
-    barred |= {
-        int(entry.subject_id)
-        for entry in _about(list(originals)).filter(actor__in=hands, action__in=actions)
-        if entry.action == CONFIRMED.name or _BARRING & set(entry.details["changes"])
-    }
+    relevant = Q(actor__in=hands, action__in=actions) | Q(action=COPIED.name)
+    for entry in _about(list(originals)).filter(relevant):
+        if entry.action == COPIED.name:
+            bars = not set(hands).isdisjoint(entry.details["authors"])
+        else:
+            bars = entry.action == CONFIRMED.name or bool(_BARRING & set(entry.details["changes"]))
+        if bars:
+            barred.add(int(entry.subject_id))
     for pk in sorted(originals):
         if originals[pk] in barred:
             barred.add(pk)
     return barred & asked
+
+
+def authors_of(jobs: QuerySet[Job], paths: Collection[str]) -> list[int]:
+    """The ids of all who have entered a value at one of these paths in one of these jobs."""
+    ids, names = list(jobs.values_list("pk", flat=True)), {CIRCUMSTANCES.get(p) for p in paths}
+    readings = ReadingChange.objects.filter(job__in=ids, path__in=paths)
+    authors = set(readings.values_list("user", flat=True).distinct())
+    for entry in _about(ids).filter(action__in=[CREATED.name, CHANGED.name, COPIED.name]):
+        authors.update(entry.details.get("authors", ()))
+        if entry.actor_id and names & set(entry.details.get("changes", ())):
+            authors.add(entry.actor_id)
+    return sorted(authors)
 
 
 def _about(job_ids: list[int]) -> QuerySet[AuditEntry]:

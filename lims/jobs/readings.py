@@ -75,7 +75,7 @@ def change_readings(
         outcome, rows, now = Outcome(job, [], []), [], timezone.now()
         entered = entered_paths(job)
         for change in changes:
-            new = _checked_value(job.declaration.outline, change)
+            new = checked_value(job.declaration.outline, change)
             old = value_at(job.record, change.path)
             if new == old:
                 continue
@@ -148,7 +148,7 @@ def check_reason(reason: str) -> None:
         raise Invalid(_("A reason is text of at most 1000 characters."), field="reason")
 
 
-def _checked_value(root: Node, change: Change) -> str | None:
+def checked_value(root: Node, change: Change) -> str | None:
     """The new value in its stored form. Only its place is checked: a typing slip is kept too."""
     check_reason(change.reason)
     keys = change.path.split(".")

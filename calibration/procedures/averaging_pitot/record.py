@@ -101,7 +101,12 @@ class PitotRun(Run):
         near=[("nominal_flow_m3h", 0.85, 1.15)],
     )
     dp_kpa: Positive = declare(
-        "Differential pressure", "差压值", "kPa", also_called=("差压", "Δp"), plausible=(0.001, 500)
+        "Differential pressure",
+        "差压值",
+        "kPa",
+        also_called=("差压", "Δp"),
+        plausible=(0.001, 500),
+        own=True,
     )
     water_temperature_c: Celsius | None = declare(
         "Liquid temperature",
@@ -115,10 +120,16 @@ class PitotRun(Run):
         "Duration", "时间", "s", default=None, plausible=(5, 3600)
     )
     density_kg_m3: Positive | None = declare(
-        "Density", "介质密度", "kg/m³", default=None, help=_FROM_TEMPERATURE, also_called=("密度",)
+        "Density",
+        "介质密度",
+        "kg/m³",
+        default=None,
+        help=_FROM_TEMPERATURE,
+        also_called=("密度",),
+        own=False,
     )
     kinematic_viscosity_m2_s: Positive | None = declare(
-        "Kinematic viscosity", "运动粘度", "m²/s", default=None, help=_FROM_TEMPERATURE
+        "Kinematic viscosity", "运动粘度", "m²/s", default=None, help=_FROM_TEMPERATURE, own=False
     )
 
 
@@ -135,6 +146,7 @@ class Point(Part):
         "测量",
         item=Text("Run", "测量"),
         rows=6,
+        own=True,
         limits={"min_length": 1, "max_length": 200},
     )
 
@@ -157,6 +169,7 @@ class PitotRecord(Record):
         item=Text("Inner diameter", "内径"),
         help=Text("Three upstream, then three downstream.", "前直管段三次，后直管段三次。"),
         rows=6,
+        own=True,
         limits={"min_length": 1, "max_length": 100},
         near=[("meter.nominal_diameter_mm", 0.8, 1.12)],
     )

@@ -85,7 +85,7 @@ class Meter(Part):
         help=Text("It decides the columns of the runs.", "选定后，测量表只显示所需的列。"),
     )
     k_factor_per_m3: Positive | None = declare(
-        "K-factor set", "设定仪表系数", "1/m³", default=None, when=_for("pulses")
+        "K-factor set", "设定仪表系数", "1/m³", default=None, when=_for("pulses"), own=True
     )
     resolution: Positive = declare(
         "Resolution",

@@ -251,6 +251,7 @@ class LiquidRecord(Record):
         "仪表系数",
         default=None,
         help=Text("As set in the meter; it is only printed.", "流量计内的设定值，仅用于打印。"),
+        own=True,
     )
     medium: str | None = declare("Liquid", "校准介质", default=None, kept=True)
     density_kg_m3: Positive | None = declare(
@@ -262,6 +263,7 @@ class LiquidRecord(Record):
         unit_from=FLOW,
         default=None,
         near=[("meter.q_max", -0.05, 0.05)],
+        own=True,
     )
     zero_method: Literal["stopped", "dynamic"] | None = declare(
         "Zero checked",

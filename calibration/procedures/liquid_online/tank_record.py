@@ -94,7 +94,9 @@ class TankChecks(common.Checks):
 
 
 class TankRun(common.TotalRun):
-    level_mm: Number = declare("Level", "液位高度", "mm", also_called=("液位",), varies=True)
+    level_mm: Number = declare(
+        "Level", "液位高度", "mm", also_called=("液位",), varies=True, own=False
+    )
     temperature_c: Celsius = declare(
         "Liquid temperature",
         "介质温度",

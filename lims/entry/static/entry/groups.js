@@ -33,6 +33,7 @@ function part(form, node, path, level) {
 }
 
 function draw(form, node, path, level) {
+  if (node.draw) return block(form, node, path, level, node.draw(form));
   if (node.kind === "accuracy") return accuracy(form, node, path);
   if (node.kind === "group") return block(form, node, path, level, fields(form, node, path, level));
   if (!node.item) return field(form, node, path);

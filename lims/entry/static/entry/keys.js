@@ -31,8 +31,18 @@ function vertical(form, from, step) {
   return best?.each;
 }
 
+/** The cells of a grid whose rows are given, as a batch's meters are, and where `control` is. */
+export function fixedGrid(control) {
+  const rows = [...(control.closest(".grid.fixed")?.querySelectorAll("tr[data-path]") ?? [])].map((line) => [...line.querySelectorAll(".cell")]);
+  const row = rows.findIndex((cells) => cells.includes(control));
+  return row >= 0 && { rows, row, column: rows[row].indexOf(control) };
+}
+
 /** Enter in the last row adds another, unless that row is empty: then it leaves the list. */
 function below(form, from, column) {
+  const grid = fixedGrid(from);
+  // After the last meter comes the first, in the next column.
+  if (grid) return grid.rows[grid.row + 1]?.[column ?? grid.column] ?? grid.rows[0][grid.column + 1];
   const line = from.closest(".grid tr, .series:not(.pair) > span");
   if (!line?.dataset.path) return neighbour(form, from, 1);
   const { path } = line.dataset;

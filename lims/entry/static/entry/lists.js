@@ -30,7 +30,7 @@ export function addButton(form, node, path) {
   return element;
 }
 
-function entry(form, node, path, label, notes, tag) {
+export function entry(form, node, path, label, notes, tag) {
   const input = control(form, node, path);
   input.setAttribute("aria-label", label);
   const element = make(tag, {}, input);

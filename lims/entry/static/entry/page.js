@@ -1,4 +1,4 @@
-// The entry page of a job.
+// The entry page of a job, or of a batch.
 
 import { byId, say, setup } from "./dom.js";
 import { Form } from "./form.js";
@@ -9,16 +9,18 @@ import { Photographs } from "./photographs.js";
 import { Questions } from "./questions.js";
 import { Sheet } from "./sheet.js";
 import { Sync } from "./sync.js";
+import { nodeAt } from "./values.js";
 
 const kept = await keptState();
-const sheet = new Sheet(setup.storageKey);
+export const sheet = new Sheet(setup.storageKey);
 // A page reloaded with no network carries the state of the day it was copied.
 sheet.accept(kept.record?.readAt > setup.state.record.readAt ? kept : setup.state);
 
-const form = new Form(byId("form"), setup.form, sheet, tell);
+export const form = new Form(byId("form"), setup.form, sheet, tell);
 const questions = new Questions(form, sheet);
-const photographs = new Photographs(setup.storageKey, () => (show(), sync.run()), tell);
-const sync = new Sync(sheet, photographs, show);
+const NO_PHOTOGRAPHS = { outbox: { all: () => [] }, sendable() {}, show() {}, load() {} };
+const photographs = byId("photographs") ? new Photographs(setup.storageKey, () => (show(), sync.run()), tell) : NO_PHOTOGRAPHS;
+export const sync = new Sync(sheet, photographs, show);
 
 function show() {
   showStatus(sheet, sync, photographs);
@@ -32,6 +34,14 @@ function showAll() {
   show();
   if (byId("propose")) byId("propose").hidden = Boolean(sheet.locked);
   byId("here-and-now").hidden = Boolean(sheet.locked) || !blankParticulars().length;
+  byId("all-as-required").hidden = Boolean(sheet.locked) || blankChecks().length < 2;
+}
+
+/** One answer, which a person gives. It fills in no figure, and changes no answer. */
+function blankChecks() {
+  const asked = (nodeAt(form.root, "checks")?.children ?? []).filter((node) => node.kind === "boolean");
+  const isOpen = (node) => !form.value(`checks.${node.name}`) && form.applies(node, `checks.${node.name}`);
+  return asked.filter(isOpen).map(({ name }) => [`checks.${name}`, "true"]);
 }
 
 /** The day is read here, since a page kept for offline use outlives the one it was made on. */
@@ -71,6 +81,8 @@ form.figures("", byId("overall"));
 sheet.addEventListener("change", showAll);
 form.anchorOf("identity").element.querySelector(".block-head").append(byId("here-and-now"));
 byId("here-and-now").addEventListener("click", () => sheet.commit(blankParticulars()));
+form.anchors.get("checks")?.element.querySelector(".block-head").append(byId("all-as-required"));
+byId("all-as-required").addEventListener("click", () => sheet.commit(blankChecks()));
 byId("propose")?.addEventListener("click", propose);
 for (const link of document.querySelectorAll("[data-after-saving], .page-actions a")) link.addEventListener("click", leave);
 addEventListener("beforeunload", (event) => sheet.outbox.isFragile && event.preventDefault());

@@ -1,7 +1,7 @@
 // A block of cells from Excel or WPS. It goes in whole or not at all.
 
 import { say } from "./dom.js";
-import { shownIn } from "./keys.js";
+import { fixedGrid, shownIn } from "./keys.js";
 import { isNumber, isNumeric, join, nodeAt, parentOf, stored } from "./values.js";
 
 // A cell is quoted when it holds a tab, a line break or a quote, which is then doubled.
@@ -31,6 +31,8 @@ function later(form, path, count) {
 function placer(form, control, rows) {
   const path = control.name;
   const width = Math.max(...rows.map((row) => row.length));
+  const grid = fixedGrid(control);
+  if (grid) return (row, column) => grid.rows[grid.row + row]?.[grid.column + column]?.name;
   const line = control.closest(".grid tr");
   if (line) {
     const names = shownIn(line).map((cell) => lastKey(cell.name));

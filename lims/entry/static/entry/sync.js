@@ -4,6 +4,7 @@ import { say, setup } from "./dom.js";
 import { keepPage, keepState } from "./offline.js";
 
 const POLL_MS = 4000;
+const TURN_MS = 500;
 const PATIENCE_MS = 30_000;
 const UPLOAD_PATIENCE_MS = 300_000;
 
@@ -103,9 +104,15 @@ export class Sync {
     if (answer.refused) return this.#refused(batch, answer);
     const conflicts = batch.filter(({ path }) => path in answer.conflicts);
     const unexplained = batch.filter(({ path }) => answer.unexplained.includes(path));
-    await this.#accept(answer, batch.filter((change) => !conflicts.includes(change) && !unexplained.includes(change)));
+    // Where there are many jobs, one may refuse by itself, and another may have to wait its turn.
+    const { refusals = {}, later = [] } = answer;
+    const refused = batch.filter(({ path }) => path in refusals);
+    const left = new Set([...conflicts, ...unexplained, ...refused, ...batch.filter(({ path }) => later.includes(path))]);
+    await this.#accept(answer, batch.filter((change) => !left.has(change)));
+    this.sheet.hold(refused, ({ path }) => ({ hold: "refused", why: refusals[path] }));
     this.sheet.hold(unexplained, () => ({ hold: "reason" }));
     this.sheet.hold(conflicts, ({ path }) => ({ hold: "conflict", theirs: this.sheet.saved(path), author: answer.conflicts[path] }));
+    if (later.length) await new Promise((done) => setTimeout(done, TURN_MS));
   }
 
   async #refused(batch, { refused, field }) {

@@ -25,7 +25,7 @@ export function locate(root, path) {
   for (const key of path.split(".")) {
     const child = nodeAt(node, key);
     if (!child) break;
-    if (node.item) words[words.length - 1] = `${child.label} ${Number(key) + 1}`;
+    if (node.item) words[words.length - 1] = node.nameOf?.(key) ?? `${child.label} ${Number(key) + 1}`;
     else words.push(child.label);
     node = child;
   }

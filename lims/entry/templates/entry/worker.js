@@ -3,7 +3,7 @@
 
 const CACHE = "flowlims-entry";
 const PATIENCE_MS = 8000;
-const ENTRY_PAGE = /^\/entry\/\d+\/$/;
+const ENTRY_PAGE = /^\/(entry\/\d+|batches\/\d+\/entry)\/$/;
 const CHANGES_OF_USER = ["{% url 'security:login' %}", "{% url 'security:logout' %}"];
 // These pages take their scripts from the copy too, so that the two are of one version.
 const servedFromCopy = new Set();
