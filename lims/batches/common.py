@@ -10,7 +10,7 @@ from calibration.entry.sharing import same
 from lims.batches.models import Batch
 from lims.entry.services import particulars_of
 from lims.jobs.history import CIRCUMSTANCES
-from lims.jobs.models import Job, ReadingChange, State
+from lims.jobs.models import OPEN_STATES, Job, ReadingChange, State
 
 Values = dict[str, str]
 
@@ -36,7 +36,9 @@ class Common:
         self.batch, self.sharing = batch, batch.sharing
         # Asked first: a call that is served in between is then still counted on.
         self.waiting = batch.waiting.values("member").distinct().count()
-        jobs = batch.jobs.exclude(state=State.CANCELLED).select_related("instrument")
+        jobs = batch.jobs.filter(state__in=[*OPEN_STATES, State.ISSUED]).select_related(
+            "instrument"
+        )
         self.jobs = list(jobs.defer("instrument__setup"))
         self.unsigned = [job for job in self.jobs if job.state == State.IN_PROGRESS]
         self.of_job = {job.pk: values_of(job) for job in self.jobs}

@@ -27,7 +27,7 @@ MOST_JOBS = 1000
 
 def free_jobs() -> QuerySet[Job]:
     """Those that can join a batch."""
-    return Job.objects.filter(state__in=OPEN_STATES, membership=None)
+    return Job.objects.filter(state__in=OPEN_STATES, membership=None).exclude(procedure="")
 
 
 def make_batch(actor: User, jobs: Iterable[Job]) -> Batch:
@@ -35,6 +35,8 @@ def make_batch(actor: User, jobs: Iterable[Job]) -> Batch:
     jobs = list(jobs)
     if not jobs:
         raise Invalid(_("Tick at least one job."), field="jobs")
+    if not jobs[0].procedure:
+        raise Invalid(_("There is no such procedure."), field="jobs")
     with writing():
         series = f"B{timezone.localdate().year}"
         batch = Batch(number=f"{series}-{Counter.take(f'batch {series}'):04d}")

@@ -174,7 +174,7 @@ def _jobs_named(sheets: list[Sheet], values: dict[str, Any]) -> list[Any]:
     for name, lookup in (("batch", "membership__batch"), ("order", "order_item__order")):
         rows = rows.filter(**{lookup: values[name]}) if name in values else rows
     alike: dict[tuple[str, str], list[Job]] = defaultdict(list)
-    for job in rows.defer("record", "instrument__setup"):
+    for job in rows.exclude(procedure="").defer("record", "instrument__setup"):
         alike[job.procedure, job.edition].append(job)
     found = []
     for (procedure, _edition), jobs in alike.items():

@@ -10,8 +10,10 @@ from lims.jobs.models import Job
 from lims.orders.deliveries import receive_delivery
 
 GAS = "gas-full-range"
-COLUMNS = ["duration_s", "pulses", "reference_volume_m3", "meter_temperature_c", "meter_pressure_kpa"]
-COLUMNS += ["reference_temperature_c", "reference_pressure_kpa"]
+COLUMNS = (
+    *("duration_s", "pulses", "reference_volume_m3", "meter_temperature_c", "meter_pressure_kpa"),
+    *("reference_temperature_c", "reference_pressure_kpa"),
+)
 
 
 def deliver(lab, count):
