@@ -24,6 +24,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
             Link(_("My work"), "dashboard:home"),
             Link(_("Orders"), "orders:list"),
             Link(_("Jobs"), "jobs:list"),
+            Link(_("Batches"), "batches:list"),
             Link(_("Certificates"), "issued:list"),
             Link(_("Recalls"), "recalls:list"),
             Link(_("Flow calculator"), "calculator:page"),
