@@ -12,12 +12,7 @@ from tests.lims.batches.crates import GAS, deliver, error_of, rig_file
 RUN = "points.0.runs.0"
 
 
-def shot(page, name):
-    page.screenshot(path=f"/tmp/x/{name}.png", full_page=True)
-
-
 def start(lab, visit, count):
-    """Two actions."""
     order, _setup = deliver(lab, count)
     page = visit("calibrator")
     page.goto(order.get_absolute_url())
@@ -55,7 +50,6 @@ def test_six_meters_are_typed_by_hand(lab, visit):
         of_reading = error_of(run | {"pulses": 4546 + index})
         row = part(page, f"meters.{job.pk}.points.0")
         expect(row.locator(".computed").last).to_contain_text(f"{of_reading:.2f}")
-    shot(page, "entry")
 
     enter(page, f"{own[1]}.pulses", "4540")
     page.get_by_role("button", name="Misread").click()
@@ -71,7 +65,6 @@ def test_six_meters_are_typed_by_hand(lab, visit):
     page.get_by_role("link", name="Results and signing").click()
 
     page.get_by_label("Justification of deviations").fill("One run, as the client asked.")
-    shot(page, "justify")
     page.get_by_role("button", name="Justify the ticked deviations").click()
     expect(page.locator("#deviations")).to_have_count(0)
     pulses = [value_at(job.record, f"{RUN}.pulses") for job in batch.jobs]
@@ -89,16 +82,8 @@ def test_one_rig_file_makes_them_ready_to_sign(lab, visit):
     page.get_by_label("The rig's file").set_input_files(file)
     page.get_by_role("button", name="Preview the rig's file").click()
     expect(page.locator("#unknown")).to_contain_text("X9")
-    shot(page, "file")
     page.get_by_role("button", name="Import", exact=True).click()
     expect(page.locator("#doubts")).to_contain_text("G002")
-    page.get_by_role("button", name="中文").click()
-    shot(page, "detail-zh")
-    page.get_by_role("link", name="录入").first.click()
-    page.wait_for_timeout(2500)
-    shot(page, "entry-zh")
-    page.go_back()
-    page.get_by_role("button", name="English").click()
     page.get_by_label("Meters: 1").check()
     page.get_by_label("Why the ticked values are right").fill("The rig had an old K-factor.")
     page.get_by_role("button", name="Confirm the ticked values").click()
