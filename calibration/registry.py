@@ -32,7 +32,8 @@ STARTERS = ("bench-weighing", "water-meter", "bench-tank", "bench-master-meter",
 class Approved(Protocol):
     """The methods that a laboratory has approved. It is asked anew each time."""
 
-    def keys(self) -> Iterable[str]: ...
+    def keys(self) -> Iterable[str]:
+        """Of the methods that take new jobs."""
 
     def editions(self, key: str) -> Mapping[str, str]:
         """The text of each edition by its name, oldest first. Empty for an unknown key."""
@@ -51,7 +52,7 @@ def starter_text(key: str) -> str:
     return file.read_text(encoding="utf-8")
 
 
-def _from_text(text: str) -> Procedure[Any]:
+def method_from_text(text: str) -> Procedure[Any]:
     # Methods build on the engine, as procedures do, and their parsers are slow to import.
     return import_module("calibration.methods").procedure_of(text)
 
@@ -71,7 +72,7 @@ def get_procedure(
     key: object, edition: object = None, method: Procedure[Any] | str | None = None
 ) -> Procedure[Any]:
     """With a `method`, or the text of one, that is the only procedure that the key may name."""
-    given = _from_text(method) if isinstance(method, str) and method else method or None
+    given = method_from_text(method) if isinstance(method, str) and method else method or None
     editions: Mapping[str, Procedure[Any] | str] = {}
     if given:
         editions = {given.specification.edition: given} if key == given.key else {}
@@ -85,7 +86,8 @@ def get_procedure(
         text = unknown_name(str(key), dict.fromkeys(known))
         raise RecordError.at("unknown-procedure", "procedure", text)
     if edition is None:
-        edition = next(iter(editions))
+        # A laboratory's earlier edition may be one that it has withdrawn.
+        edition = list(editions)[0 if key in _DECLARED else -1]
     if not isinstance(edition, str) or edition not in editions:
         text = Text(
             "{edition} is not an edition that we hold: {held}.",
@@ -93,14 +95,14 @@ def get_procedure(
         ).format(edition=quote(edition), held=", ".join(map(repr, editions)))
         raise RecordError.at("unknown-edition", "edition", text)
     found = editions[edition]
-    return _from_text(found) if isinstance(found, str) else found
+    return method_from_text(found) if isinstance(found, str) else found
 
 
 def _written_editions(key: str) -> Mapping[str, Procedure[Any] | str]:
     """A starter answers to its key until the laboratory has approved an edition of its own."""
     if approved := _approved and _approved.editions(key):
         return approved
-    starters = [_from_text(starter_text(key))] if key in STARTERS else []
+    starters = [method_from_text(starter_text(key))] if key in STARTERS else []
     return {each.specification.edition: each for each in starters}
 
 
@@ -108,8 +110,10 @@ def approved_keys() -> list[str]:
     return list(_approved.keys()) if _approved else []
 
 
+def built_in_procedures() -> dict[str, Procedure[Any]]:
+    return {key: list(_editions(key).values())[-1] for key in KEYS}
+
+
 def current_procedures() -> dict[str, Procedure[Any]]:
     """The newest edition of each procedure that a job can take: no starter that is not approved."""
-    built_in = {key: list(_editions(key).values())[-1] for key in KEYS}
-    newest = {key: list(_written_editions(key))[-1] for key in approved_keys()}
-    return built_in | {key: get_procedure(key, edition) for key, edition in newest.items()}
+    return built_in_procedures() | {key: get_procedure(key) for key in approved_keys()}

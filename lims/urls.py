@@ -17,6 +17,7 @@ urlpatterns = [
     path("imports/", include("lims.imports.urls")),
     path("budgets/", include("lims.budgets.urls")),
     path("calculator/", include("lims.calculator.urls")),
+    path("methods/", include("lims.methods.urls")),
     path("scope/", include("lims.scope.urls")),
     path("orders/", include("lims.orders.urls")),
     path("batches/", include("lims.batches.urls")),

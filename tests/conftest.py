@@ -58,6 +58,13 @@ def _english(monkeypatch):
         yield
 
 
+@pytest.fixture(autouse=True)
+def _no_own_methods_without_a_database(request, monkeypatch):
+    if not request.node.get_closest_marker("database"):
+        monkeypatch.setattr("calibration.registry._approved", None)
+        monkeypatch.setattr("lims.core.procedures.OWN_CHOICES", [])
+
+
 @pytest.fixture
 def lab(db, settings, tmp_path):
     """An invented laboratory with an account for each role: see DemoLab."""

@@ -20,6 +20,8 @@ from lims.issued.models import Certificate, Revocation, Status, VoidNumber
 from lims.jobs import services as jobs
 from lims.jobs import signing
 from lims.jobs.models import Attachment, Job, Signature, State
+from lims.methods import services as methods
+from lims.methods.models import Edition, Ending
 from lims.orders.corrections import CORRECTED
 from lims.orders.models import ClientCorrection
 from lims.scope import services as scope
@@ -41,7 +43,7 @@ _SETTLED_WHEN_LISTED = Q(settled_by=None, outcome_reason="") & (
 
 
 def tallies() -> Iterator[Tally]:
-    for each in (_of_jobs, _of_standards, _of_checks, _of_reviews, _of_competence):
+    for each in (_of_jobs, _of_standards, _of_checks, _of_reviews, _of_competence, _of_methods):
         yield from each()
 
 
@@ -328,4 +330,25 @@ def _of_competence() -> Iterator[Tally]:
         VersionDecision.objects.all(),
         "version_id",
         has("user_id", "approved"),
+    )
+
+
+def _of_methods() -> Iterator[Tally]:
+    yield Tally(
+        _("The approved method %(name)s"),
+        Edition,
+        [methods.APPROVED],
+        lambda entry: [entry.details],
+        Edition.objects.all(),
+        "pk",
+        methods.edition_facts,
+    )
+    yield Tally(
+        _("The retirement or withdrawal of the method %(name)s"),
+        Edition,
+        methods.ENDED.values(),
+        says("action", "actor_id", "reason"),
+        Ending.objects.all(),
+        "edition_id",
+        lambda row: [methods.ENDED[row.kind].name, row.user_id, row.reason],
     )

@@ -6,13 +6,13 @@ from django.db.models import Max
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.options import ExtraComponent
-from calibration.registry import KEYS
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.budgets.models import ComponentVersion, VersionDecision
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.locking import writing
+from lims.core.procedures import procedure_keys
 from lims.security.identity import confirm_identity
 
 MOST_COMPONENTS = 20
@@ -27,7 +27,7 @@ def propose_components(
 ) -> ComponentVersion:
     require(actor, Permission.MANAGE_QUALITY)
     require_reason(reason)
-    if procedure not in KEYS:
+    if procedure not in procedure_keys():
         raise Invalid(_("There is no such procedure."), field="procedure")
     if len(components) > MOST_COMPONENTS:
         raise Invalid(_("Give at most %(most)s components.") % {"most": MOST_COMPONENTS})

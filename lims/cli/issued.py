@@ -4,11 +4,15 @@ import os
 import sys
 from collections.abc import Container
 from dataclasses import dataclass, field
+from functools import partial
 
 from pydantic import ValidationError
 
 from calibration.core.report import DASH
 from calibration.core.text import Text
+from calibration.registry import supply_approved
+from calibration.validation_cases.case import Case
+from calibration.validation_cases.methods import method_case
 from certificates.recalculation import recalculate
 from certificates.snapshot import Change, Snapshot
 from lims.data_dir import data_dir
@@ -21,12 +25,14 @@ class Recalculated:
     """`changes` are by certificate number. A revoked one is listed, and fails nothing.
 
     `resting` are the valid certificates that relied on one of those, with its number.
+    `methods` are the worked examples of the laboratory's editions, except those withdrawn.
     """
 
     count: int = 0
     changes: dict[str, list[Change]] = field(default_factory=dict)
     revoked: set[str] = field(default_factory=set)
     resting: dict[str, str] = field(default_factory=dict)
+    methods: list[Case] = field(default_factory=list)
     fault: str = ""
 
     @property
@@ -87,10 +93,16 @@ def _recalculate_all() -> Recalculated:
     from django.db import connection
 
     from lims.issued.models import Certificate
+    from lims.methods.models import Edition, Ending
 
-    found = Recalculated()
-    if Certificate._meta.db_table not in connection.introspection.table_names():
+    found, tables = Recalculated(), connection.introspection.table_names()
+    if Certificate._meta.db_table not in tables:
         return found
+    if Edition._meta.db_table in tables:
+        editions = Edition.objects.exclude(endings__kind=Ending.Kind.WITHDRAWN).order_by("pk")
+        found.methods = [method_case(str(each), partial(str, each.text)) for each in editions]
+    else:
+        supply_approved(None)
     # Only columns that every release has, so that this can run before an upgrade's migrations.
     rows = Certificate.objects.order_by("pk").values_list("number", "snapshot_json", "revocation")
     for number, stored, revocation in rows.iterator(chunk_size=100):

@@ -38,6 +38,7 @@ def main(arguments: list[str]) -> int:
         return int(stop.code or 0)
     outcomes = [case.run() for case in CASES]
     issued = recalculate_issued()
+    outcomes += [case.run() for case in issued.methods]
     passed = all(each.passed for each in outcomes) and issued.passed
     details: list[Block] = [outcome_table(each) for each in outcomes]
     summary, conclusion = summary_table(outcomes), _conclusion(outcomes, issued, passed)

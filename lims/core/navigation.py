@@ -45,6 +45,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
         _("Quality"),
         [
             Link(_("Scope and CMC"), "scope:list"),
+            Link(_("Own methods"), "methods:list"),
             Link(_("Own components"), "budgets:components"),
             Link(_("Impact reviews"), "traceability:reviews"),
             Link(_("Audit log"), "assessor:log"),

@@ -1,5 +1,6 @@
 """The registry as choices. It is read late, so a new procedure needs no migration."""
 
+from collections.abc import Callable, Iterable
 from typing import Any, NoReturn
 
 from calibration.core.findings import RecordError
@@ -8,9 +9,10 @@ from calibration.core.procedure import Procedure, Specification
 from calibration.core.record import Record
 from calibration.core.report import DASH, Cell, as_entered
 from calibration.core.text import Text
-from calibration.registry import current_procedures, get_procedure
+from calibration.registry import built_in_procedures, get_procedure
 from lims.core.language import local
 
+OWN_CHOICES: list[Callable[[], Iterable[tuple[str, str]]]] = []
 _NONE = Text("No procedure of ours", "无本实验室方法")
 
 
@@ -37,7 +39,13 @@ def procedure_or_none(key: str, edition: str | None = None) -> Procedure[Any]:
 
 
 def procedure_choices() -> list[tuple[str, str]]:
-    return [(key, local(procedure.name)) for key, procedure in current_procedures().items()]
+    """With methods that take no new jobs, since older rows still name them."""
+    built_in = [(key, local(each.name)) for key, each in built_in_procedures().items()]
+    return built_in + [choice for supply in OWN_CHOICES for choice in supply()]
+
+
+def procedure_keys() -> list[str]:
+    return [key for key, _name in procedure_choices()]
 
 
 def entered_text(root: Node, path: str, value: str | None) -> Cell:

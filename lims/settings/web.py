@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "lims.imports",
     "lims.budgets",
     "lims.calculator",
+    "lims.methods",
     "lims.scope",
     "lims.orders",
     "lims.batches",

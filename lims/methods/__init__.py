@@ -1,0 +1,1 @@
+"""The laboratory's own methods: their drafts, their approval and their editions."""
