@@ -75,7 +75,7 @@ def test_a_file_in_chinese_words_and_punctuation_reads_the_same(encoding):
         ("mm", "sqrt(rss(3 mm², 4 mm²) * 5 mm²) / 1 mm", 5),
         ("L", "round(0.35 L, 0.1 L) + round(250 mL, 0.1 L)", 0.6),
         ("", "if(0.1 + 0.2 <= 0.3 and not 1 > 2, 1, 0)", 1),
-        ("°C", "either(ambient_temperature, 20 °C)", 20),
+        ("°C", "either(MPE, 20 °C)", 20),
         ("", "sum(count(e > 0))", 3),
         ("°C", "largest(E - 0.1 °C)", -0.18),
         ("°C", "first(range_stdev(e))", 0.02 / 1.69),
