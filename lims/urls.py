@@ -29,6 +29,7 @@ urlpatterns = [
     path("audit/", include("lims.assessor.urls")),
     path("api/", include("lims.api.urls")),
     path("webhooks/", include("lims.webhooks.urls")),
+    path("manual/", include("lims.manual.urls")),
     path("operations/", include("lims.operations.urls")),
 ]
 

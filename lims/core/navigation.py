@@ -28,6 +28,7 @@ _MENU: list[tuple[Message, list[Link]]] = [
             Link(_("Certificates"), "issued:list"),
             Link(_("Recalls"), "recalls:list"),
             Link(_("Flow calculator"), "calculator:page"),
+            Link(_("Manual"), "manual:front"),
         ],
     ),
     (

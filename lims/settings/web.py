@@ -35,6 +35,7 @@ INSTALLED_APPS = [
     "lims.webhooks",
     "lims.security",
     "lims.operations",
+    "lims.manual",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",

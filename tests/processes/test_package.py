@@ -32,7 +32,9 @@ def test_the_wheel_holds_every_file_of_the_packages(unpacked):
         found = (path for package in packages for path in (root / package).rglob("*"))
         return {p.relative_to(root) for p in found if p.is_file() and p.suffix != ".pyc"}
 
-    assert files(unpacked) == files(ROOT)
+    docs = (path for path in (ROOT / "docs").rglob("*") if path.is_file())
+    manual = {"lims/manual/pages" / path.relative_to(ROOT / "docs") for path in docs}
+    assert files(unpacked) == files(ROOT) | manual
     assert any(path.suffix == ".mo" for path in files(unpacked))
 
 
@@ -50,5 +52,6 @@ def test_the_demo_runs_from_the_wheel_with_jobs_in_every_state(unpacked, tmp_pat
             assert "Nothing matches" not in assessor.get(f"/jobs/?state={state}").text, state
         assert "我的待办" in assessor.get("/", headers={"Accept-Language": "zh-CN"}).text
         assert assessor.get("/static/core/flowlims.css").status_code == 200
+        assert "Daily work" in assessor.get("/manual/").text
         assert "no problems" in demo.flowlims("verify_integrity")
         assert server.stderr.read_text() == ""

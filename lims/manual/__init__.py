@@ -1,0 +1,1 @@
+"""The manual in `docs/`, shown in the application in the reader's language."""
