@@ -38,14 +38,14 @@ _COMPARED = Text(
 
 
 class _Column(NamedTuple):
-    index: int
+    number: int
     heading: str
     is_verdict: bool
 
 
 def find_claims(readings: Readings, sheets: Sequence[Sheet]) -> list[Claim]:
     """`sheets` are those that were read. A note says which of their columns are compared."""
-    claims, headings = [], {}
+    claims, headings = list[Claim](), dict[str, Text]()
     for table in readings.tables:
         if table.layout.key in ("points", f"{BEFORE}.points"):
             for column, cells in _cells(table, readings, sheets).items():
@@ -83,7 +83,7 @@ def _cells(
             columns[id(header)] = list(_columns(header, sheet, table.layout.key))
         paths = runs.pop((sheet.name, line.number), [])
         for column in columns[id(header)] if paths else ():
-            cell = sheet.rows.get(line.number, {}).get(column.index)
+            cell = sheet.rows.get(line.number, {}).get(column.number)
             own = None if cell is None or cell.merged else cell
             found[column][paths[0].rpartition(".runs.")[0]].append((paths, own))
     return found

@@ -157,7 +157,7 @@ def _checked(common: Common, change: Change) -> str | None:
 
 @errand("typed", merges=True)
 def _typed(actor: User, job: Job, calls: Sequence[Call]) -> list[str]:
-    batch, values, troubles = calls[0].member.batch, values_of(job), []
+    batch, values, troubles = calls[0].member.batch, values_of(job), list[str]()
     merged: list[tuple[str, list[Change]]] = []
     for details in (call.errand.details for call in calls):
         changes = [

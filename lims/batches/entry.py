@@ -175,7 +175,9 @@ def _review_of(batch: Batch, job: Job) -> Answer:
     def placed(finding: Answer) -> Answer:
         path, pattern = finding["path"], pattern_of(finding["path"])
         is_shared = path in CIRCUMSTANCES or {pattern, f"{pattern}.{STANDARD}"} & sharing.shared
-        if is_shared or path in (POINTS, "environment", "equipment", "meter"):
+        # Meters in series have the same number of runs, so a word on that is said once.
+        is_of_runs = pattern == f"{POINTS}.*.runs" and finding["severity"] != "error"
+        if is_shared or is_of_runs or path in (POINTS, "environment", "equipment", "meter"):
             return finding
         where = " › ".join(filter(None, (job.instrument.serial, finding["where"])))
         return finding | {"path": own_path(job.pk, path), "where": where}

@@ -147,7 +147,7 @@ class Batches(Readable):
         found = _jobs_named(open_file(content), values)
         return self._accept(request, content=content, values=values, found=found)
 
-    create.is_write = True
+    create.is_write = True  # type: ignore[attr-defined]
 
     @write
     def _accept(self, request: Request, content: bytes, values: Any, found: Any) -> Response:
