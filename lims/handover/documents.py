@@ -8,6 +8,7 @@ from typing import IO, NamedTuple
 
 from django.utils import timezone, translation
 from pypdf import PageObject, PdfReader, PdfWriter, Transformation
+from pypdf.generic import NameObject
 
 from calibration.core.report import DASH, Block, Cell, Facts, Paragraph, Row, Table, column, fact
 from calibration.core.text import Text
@@ -65,7 +66,7 @@ def file_of(pack: Pack, advance: Callable[[int], object]) -> IO[bytes]:
     printed.merge(0, io.BytesIO(listed), import_outline=False)
     _add_sheets(printed, PdfReader(io.BytesIO(stickers)).pages)
     # Or one certificate could begin on the back of another.
-    printed.create_viewer_preferences().duplex = "/Simplex"
+    printed.create_viewer_preferences()[NameObject("/Duplex")] = NameObject("/Simplex")
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the caller closes it
     printed.write(file)
     return file

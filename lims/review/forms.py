@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from lims.accounts.models import User
 from lims.core.forms import ReasonForm
 from lims.jobs.forms import calibrators
 from lims.jobs.models import Job
@@ -47,7 +48,7 @@ class ReturnForm(ReasonForm):
 
 class AssignForm(forms.Form):
     jobs = TickedField()
-    assignee = forms.ModelChoiceField(None, label=_("Assigned to"))
+    assignee = forms.ModelChoiceField(User.objects.none(), label=_("Assigned to"))
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)

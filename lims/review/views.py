@@ -56,7 +56,7 @@ def _page(request: Request, selection: Selection, form: forms.SignForm) -> HttpR
     for row in rows:
         _number, reason = left_out.pop(str(row.job.pk), ("", ""))
         if reason:
-            said = [each for each in row.remarks if each.kind == "obstacle" and each.text in reason]  # type: ignore[operator]
+            said = [each for each in row.remarks if each.kind == "obstacle" and each.text in reason]
             row.remarks = [Remark("left_out", reason), *(r for r in row.remarks if r not in said)]
     sections = sections_of(rows)
     if form.is_bound:

@@ -68,6 +68,7 @@ def test_the_files_hold_each_certificate_with_a_list_and_stickers(lab, as_user):
     own = sum(len(PdfReader(io.BytesIO(c.pdf.read())).pages) for c in (calibration, verification))
     assert len(pages) == 1 + own + 1
     assert "The sealed originals are the single PDF files" in pages[0]
+    assert PdfReader(io.BytesIO(printed)).viewer_preferences["/Duplex"] == "/Simplex"
     assert b"/ByteRange" in calibration.pdf.read()
     assert b"/ByteRange" not in printed
     assert f"已校准 Calibrated {calibration}" in pages[-1]
