@@ -11,6 +11,7 @@ from rest_framework.validators import UniqueValidator
 from calibration.core.numbers import Reading
 from calibration.core.validation import unknown_name
 from lims.core.language import local
+from lims.core.procedures import procedure_keys
 
 LARGEST_ID = 2**63 - 1
 _MOST_UNKNOWN_NAMED = 10
@@ -36,6 +37,16 @@ class Strict(serializers.Serializer):
 class Id(serializers.IntegerField):
     def __init__(self, **options: Any) -> None:
         super().__init__(**{"min_value": 1, "max_value": LARGEST_ID, **options})
+
+
+class ProcedureKey(serializers.CharField):
+    """No enumeration, since a laboratory adds methods of its own."""
+
+    def to_internal_value(self, data: Any) -> str:
+        key, known = super().to_internal_value(data), procedure_keys()
+        if key not in known:
+            raise serializers.ValidationError(local(unknown_name(key, known)), "invalid_choice")
+        return key
 
 
 class ExternalId(serializers.CharField):

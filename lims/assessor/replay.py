@@ -39,7 +39,8 @@ REPLAYED: dict[type[Model], str] = {
     CheckPlan: "standard check_object reference_value unit limit interval_days is_active",
     Review: "standard failed_check reason last_good_on faulty_until error error_is_percent "
     "accuracy unit",
-    ScopeLine: "procedure range_low range_high unit cmc_percent valid_from valid_until",
+    ScopeLine: "procedure range_low range_high unit cmc_percent cmc_absolute valid_from "
+    "valid_until",
     Client: "name name_en address address_en merged_into",
     Contact: "client user",
     Instrument: "client name name_en manufacturer model serial merged_into certified_on "

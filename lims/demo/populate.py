@@ -17,7 +17,17 @@ from lims.core.locking import writing
 from lims.core.models import StoredFile, Work
 from lims.core.work import run_due_work
 from lims.demo.builder import PASSWORD, DemoLab
-from lims.demo.parts import api, batches, budgets, orders, portal, recalls, scope, traceability
+from lims.demo.parts import (
+    api,
+    batches,
+    budgets,
+    methods,
+    orders,
+    portal,
+    recalls,
+    scope,
+    traceability,
+)
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
 from lims.jobs.readings import Change, change_readings
@@ -57,7 +67,7 @@ def populate() -> None:
         _four_years_of_one_meter(lab, clients[0])
         _a_job_of_each_procedure(lab, clients)
         _unfinished_business(lab, clients[1])
-        for part in (budgets, scope, orders, traceability, recalls, portal, api, batches):
+        for part in (budgets, scope, orders, traceability, recalls, portal, api, batches, methods):
             part.populate(lab)
         run_due_work()
         # Put off, or the worker would leave no approved job to look at.

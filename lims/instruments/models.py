@@ -13,12 +13,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.procedure import Draft, Procedure
-from calibration.registry import current_procedures
 from lims.clients.models import Client
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
 from lims.core.models import AppendOnly, Searchable
-from lims.core.procedures import procedure_choices, procedure_or_none
+from lims.core.procedures import procedure_choices, procedure_keys, procedure_or_none
 from lims.instruments.nameplates import starting_draft
 
 # What a document says of an instrument.
@@ -163,7 +162,7 @@ class Instrument(Mergeable):
         super().clean()
         if self.earlier_calibration_on and self.earlier_calibration_on > timezone.localdate():
             raise ValidationError({"earlier_calibration_on": _("This is in the future.")})
-        if self.other_procedures and not set(self.other_procedures) <= set(current_procedures()):
+        if self.other_procedures and not set(self.other_procedures) <= set(procedure_keys()):
             raise ValidationError({"other_procedures": _("There is no such procedure.")})
 
     def search_words(self) -> Iterable[str]:

@@ -202,7 +202,7 @@ def _new_job(instrument: Instrument, procedure: Procedure[Any] | None, number: s
     if instrument.client.is_retired:
         raise Invalid(_("This client is retired."), field="instrument")
     if procedure is None:
-        raise Invalid(_("There is no such procedure."), field="procedure")
+        raise Invalid(_("There is no such procedure, or it is no longer used."), field="procedure")
     return Job(
         number=number,
         client=instrument.client,

@@ -66,6 +66,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         "unsaved": _("Not saved. This browser keeps your text, and tries again."),
         "addRow": _("Add a row"),
         "removeRow": _("Remove the row"),
+        "noStandard": _("It is chosen in each job."),
         "noTables": _("This method has no table of limits and no proposed points."),
     }
     setup = {"words": form_words() | words, "user": request.user.pk, "state": _state(draft)}
@@ -149,7 +150,7 @@ def review(request: Request, pk: int) -> HttpResponse:
         done=_("Approved. New jobs take this edition."),
         template="methods/draft.html",
         draft=draft,
-        text=draft.text,
+        lines=draft.text.split("\n"),
         tried=tried,
         obstacles=obstacles,
         earlier=earlier,

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.core.findings import RecordError
 from calibration.core.procedure import Procedure
+from calibration.core.units import canonical
 from calibration.registry import STARTERS, method_from_text, starter_text
 from lims.accounts.hands import hands_of
 from lims.accounts.models import User
@@ -16,6 +17,7 @@ from lims.core.errors import Invalid, Refusal, require_reason
 from lims.core.language import local
 from lims.core.locking import writing
 from lims.core.saving import current
+from lims.instruments.models import Instrument
 from lims.methods.models import Draft, Edition, Ending
 from lims.methods.shelf import SHELF
 from lims.security.identity import confirm_identity
@@ -93,7 +95,7 @@ def is_writer(user: User, draft: Draft) -> bool:
 
 
 def edition_obstacles(procedure: Procedure[Any]) -> Iterable[str]:
-    """An edition's name must mean one text."""
+    """An edition's name must mean one text, and a field's name one unit."""
     key, edition = procedure.key, procedure.specification.edition
     names = {"key": key, "edition": edition}
     if Edition.objects.filter(key=key, edition=edition).exists():
@@ -102,6 +104,19 @@ def edition_obstacles(procedure: Procedure[Any]) -> Iterable[str]:
         starter = method_from_text(starter_text(key))
         if edition == starter.specification.edition and procedure.method != starter.method:
             yield _("This is no longer the starter's %(edition)s. Name a new edition.") % names
+    units = _units(procedure)
+    earlier = (_units(method_from_text(text)) for text in SHELF.editions(key).values())
+    moved = {path for old in earlier for path in old if units.get(path, old[path]) != old[path]}
+    for path in sorted(moved):
+        yield _(
+            "%(field)s has another unit in an earlier edition, and saved values would be misread. "
+            "Give the field a new name."
+        ) % {"field": path.rpartition(".")[2]}
+
+
+def _units(procedure: Procedure[Any]) -> dict[str, tuple[object, object]]:
+    declared = {path: node.declared for path, node in procedure.outline.walk()}
+    return {path: (canonical(d.unit), d.unit_from) for path, d in declared.items()}
 
 
 def approve_draft(actor: User, draft: Draft, seen: str, password: str, code: str = "") -> Edition:
@@ -124,6 +139,7 @@ def record_approval(approver: User, draft: Draft, seen: str) -> Edition:
         draft = _close(_as_seen(draft, seen))
         if is_writer(approver, draft):
             raise Refusal(_("You had a hand in this draft, so someone else must approve it."))
+        SHELF.forget()
         if reasons := list(edition_obstacles(procedure)):
             raise Refusal(*reasons)
         edition = Edition.objects.create(
@@ -134,8 +150,16 @@ def record_approval(approver: User, draft: Draft, seen: str) -> Edition:
             **_values(text),
         )
         APPROVED.record(approver, edition, **edition_facts(edition))
-    SHELF.forget()
+        SHELF.forget()
+        _follow_the_interval(edition.key)
     return edition
+
+
+def _follow_the_interval(key: str) -> None:
+    """Instruments with no interval of their own fall due by the newest edition's."""
+    for each in Instrument.objects.filter(procedure=key, interval_months=None):
+        if each.due_on != each.next_due():
+            each.save()
 
 
 def edition_facts(edition: Edition) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def edition(request: Request, pk: int) -> HttpResponse:
         "job_count": jobs.count(),
         "jobs": jobs.defer("record").order_by("-pk")[:_JOBS_SHOWN],
         "tried": try_text(shown.text),
-        "text": shown.text,
+        "lines": shown.text.split("\n"),
         "earlier": earlier,
         "differences": differences(earlier.text, shown.text) if earlier else [],
     }

@@ -5,9 +5,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from calibration.registry import KEYS
 from lims.api.endpoint import Listed, Register
-from lims.api.fields import Entry, Reference, WithNotes
+from lims.api.fields import Entry, ProcedureKey, Reference, WithNotes
 from lims.api.models import Scope
 from lims.api.paging import ByClient, RegisterFilters
 from lims.clients.models import Client
@@ -17,8 +16,8 @@ from lims.instruments.services import change_owner, save_instrument
 
 class InstrumentSerializer(WithNotes):
     client = Reference(Client)
-    procedure = serializers.ChoiceField(
-        KEYS, required=False, allow_blank=True, help_text=_("The usual one, if it has any.")
+    procedure = ProcedureKey(
+        required=False, allow_blank=True, help_text=_("The usual one, if it has any.")
     )
     other_procedures = serializers.ListField(
         child=serializers.CharField(max_length=60), required=False, max_length=50
@@ -48,7 +47,7 @@ class InstrumentSerializer(WithNotes):
 
 class InstrumentFilters(RegisterFilters, ByClient):
     serial = serializers.CharField(max_length=100)
-    procedure = serializers.ChoiceField(KEYS)
+    procedure = ProcedureKey()
     is_retired = serializers.BooleanField()
 
 

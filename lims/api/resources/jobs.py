@@ -8,9 +8,8 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.registry import KEYS
 from lims.api.endpoint import Register
-from lims.api.fields import Entry, Id, Reason, Reference, References
+from lims.api.fields import Entry, Id, ProcedureKey, Reason, Reference, References
 from lims.api.idempotency import write
 from lims.api.models import Scope
 from lims.api.paging import ByClient, RegisterFilters
@@ -39,8 +38,8 @@ class OtherStandards(References):
 class JobSerializer(Entry):
     client = Reference(Client, read_only=True)
     instrument = Reference(Instrument)
-    procedure = serializers.ChoiceField(
-        KEYS, required=False, help_text=_("The instrument's own, unless you give another.")
+    procedure = ProcedureKey(
+        required=False, help_text=_("The instrument's own, unless you give another.")
     )
     order = serializers.IntegerField(source="order_item.order_id", read_only=True, allow_null=True)
     other_standards = OtherStandards(
@@ -84,7 +83,7 @@ class JobSerializer(Entry):
 class JobFilters(RegisterFilters, ByClient):
     number = serializers.CharField(max_length=40)
     state = serializers.ChoiceField(State.values)
-    procedure = serializers.ChoiceField(KEYS)
+    procedure = ProcedureKey()
     instrument = Id()
     order = Id(source="order_item__order")
 

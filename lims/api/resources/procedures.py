@@ -14,12 +14,13 @@ from rest_framework.response import Response
 from calibration import Options, calculate
 from calibration.core.procedure import Procedure
 from calibration.entry.json_schema import draft_schema, record_schema
-from calibration.registry import KEYS, current_procedures, get_procedure
+from calibration.registry import KEYS, built_in_procedures, current_procedures, get_procedure
 from lims.api.authentication import limit_rate
 from lims.api.endpoint import Endpoint
 from lims.api.fields import JsonObject, Strict
 from lims.api.models import Scope
 from lims.api.resources.records import FindingSerializer
+from lims.core.procedures import procedure_keys
 from lims.jobs.models import DECISION_RULES
 
 
@@ -70,14 +71,15 @@ class Procedures(Endpoint):
         return Response(ProcedureListSerializer({"results": procedures}).data)
 
     @extend_schema(
-        parameters=[OpenApiParameter("key", location="path", enum=KEYS)],
+        parameters=[OpenApiParameter("key", location="path")],
         responses=ProcedureSerializer,
     )
     def retrieve(self, request: Request, key: str) -> Response:
-        if key not in KEYS:
+        if key not in procedure_keys():
             raise Http404
         edition = self.query.validated_data.get("edition")
-        procedure = get_procedure(key, edition) if edition else current_procedures()[key]
+        newest = None if edition else built_in_procedures().get(key)
+        procedure = newest or get_procedure(key, edition)
         return self.tagged(ProcedureSerializer(procedure).data)
 
 

@@ -82,8 +82,9 @@ def test_only_the_text_that_was_seen_is_approved(lab, as_user):
         (NEXT.replace("key: thermometer", "key: averaging-pitot"), "Line 2: .* built-in"),
         (THERMOMETER + "# more\n", "already approved"),
         (starter_text("bench-tank") + "# more\n", "no longer the starter's"),
+        (NEXT.replace("mpe_c [°C]", "mpe_c [K]"), "mpe_c has another unit"),
     ],
-    ids=["misses", "untried", "built-in", "same edition", "starter's edition"],
+    ids=["misses", "untried", "built-in", "same edition", "starter's edition", "unit"],
 )
 def test_what_cannot_be_approved(lab, text, reason):
     approve(lab, THERMOMETER)
@@ -130,6 +131,8 @@ def test_jobs_and_amendments_keep_their_edition_and_outlive_it(lab, quick_docume
     second = approve(lab, NEXT)
     newer = lab.job("thermometer")
     assert (newer.edition, get_procedure("thermometer").interval_months) == ("2027", 6)
+    issued.instrument.refresh_from_db()
+    assert issued.instrument.due_on == lab.months_ago(-6)
 
     services.end_edition(approver, first, "Wrong bath", "withdrawn")
     services.end_edition(approver, second, "Sold", "retired")
@@ -143,6 +146,14 @@ def test_jobs_and_amendments_keep_their_edition_and_outlive_it(lab, quick_docume
     for job, text in ((waiting, THERMOMETER), (amendment, THERMOMETER), (newer, NEXT)):
         assert lab.advance(job, State.ISSUED).certificate.snapshot.content.method == text
     assert list(find_problems()) == []
+
+
+def test_a_nameplate_field_that_an_edition_drops_reaches_no_new_job(lab, quick_documents):
+    approve(lab, THERMOMETER)
+    job = lab.job("thermometer", State.ISSUED)
+    assert open_job(job.assignee, job.instrument).record["meter"] == {"resolution_c": "0.01"}
+    approve(lab, NEXT.replace("resolution_c", "step_c"))
+    assert not open_job(job.assignee, job.instrument).record.get("meter")
 
 
 def test_an_edition_cannot_change_unnoticed(lab):

@@ -27,6 +27,7 @@ from lims.demo.builder import DemoLab
 from lims.issued.models import Certificate
 from lims.jobs.models import Job, State
 from lims.operations.backups import archive, rows, schema
+from tests.lims.methods.shelving import adopt
 from tests.processes.installation import Installation, needs_postgresql
 
 pytestmark = pytest.mark.django_db(transaction=True)
@@ -92,6 +93,7 @@ def assert_still_empty(directory, settings):
 
 
 def a_full_laboratory(lab):
+    adopt(lab, "pressure-gauge")
     lab.job(until=State.ISSUED)
     moment = datetime.datetime(2026, 1, 2, 3, 4, 5, 678901, datetime.UTC)
     Work.objects.create(arguments=AWKWARD_JSON, state="failed", due_at=moment)
@@ -115,7 +117,7 @@ def test_a_restored_laboratory_is_the_same_and_goes_on(lab, path, move_to, setti
     assert not Session.objects.exists()
     assert missing_triggers() == []
     assert Work.objects.create().pk == deleted + 1
-    assert lab.job(until=State.ISSUED).certificate_number.endswith("-00002")
+    assert lab.job("pressure-gauge", State.ISSUED).certificate_number.endswith("-00002")
 
 
 def test_a_number_issued_after_the_backup_is_not_given_out_again(lab, path, move_to, capsys):

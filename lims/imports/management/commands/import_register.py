@@ -4,12 +4,13 @@ from typing import Any
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
-from calibration.registry import KEYS
+from calibration.core.validation import unknown_name
 from calibration.tables import LARGEST_FILE_BYTES
 from calibration.tables.sheets import MOST_ROWS
 from lims.core.commands import ConsoleCommand
 from lims.core.errors import Refusal
 from lims.core.language import local
+from lims.core.procedures import procedure_keys
 from lims.imports import services
 from lims.imports.options import Options
 from lims.imports.preview import open_file, preview_register
@@ -24,12 +25,14 @@ class Command(ConsoleCommand):
         parser.add_argument("file", type=Path)
         parser.add_argument("--user", required=True, help="the account that the audit log names")
         parser.add_argument("--rig", default="", help="a mapping that the pages have remembered")
-        parser.add_argument("--procedure", choices=KEYS, default="", help="where a row names none")
+        parser.add_argument("--procedure", default="", help="where a row names none")
         parser.add_argument("--add-clients", action="store_true", help="with their instruments")
         parser.add_argument("--save", action="store_true", help="nobody else can save meanwhile")
 
     def handle(self, *args: Any, **given: Any) -> None:
         actor = self.account_called(given["user"])
+        if given["procedure"] not in ("", *(known := procedure_keys())):
+            raise Refusal(f"--procedure: {local(unknown_name(given['procedure'], known))}")
         with given["file"].open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
         register = given["register"]

@@ -135,6 +135,7 @@ document.addEventListener("click", async (event) => {
 
 const kept = JSON.parse(localStorage.getItem(keptAs()));
 text.value = kept?.text ?? state.text;
+text.disabled = false;
 show(state);
 if (isUnsaved()) state = { ...state, revision: kept.revision };
 save();
