@@ -10,6 +10,7 @@ from lims.api.models import Token
 from lims.api.problems import Problem
 from lims.core.addresses import client_address
 from lims.core.hashing import sha256
+from lims.core.locking import if_free
 from lims.core.ratelimit import seconds_to_wait
 
 _LAST_USE_PRECISION = timedelta(minutes=1)
@@ -28,7 +29,8 @@ def authenticate(request: HttpRequest) -> Token:
     limit_rate(f"api token {token.pk}", settings.API_REQUESTS_PER_MINUTE)
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > _LAST_USE_PRECISION:
-        Token.objects.filter(pk=token.pk).update(last_used_at=now)
+        with if_free():
+            Token.objects.filter(pk=token.pk).update(last_used_at=now)
     return token
 
 

@@ -2,7 +2,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.utils.deprecation import MiddlewareMixin
 
-from lims.api.problems import PROBLEM_JSON, Problem
+from lims.api.problems import PROBLEM_JSON, Problem, problem_of_outage
 
 
 class ProblemMiddleware(MiddlewareMixin):
@@ -13,5 +13,8 @@ class ProblemMiddleware(MiddlewareMixin):
     ) -> HttpResponseBase:
         is_error = response.status_code >= 400 and request.path.startswith("/api/v1/")
         if is_error and response.get("Content-Type") != PROBLEM_JSON:
-            return Problem(response.status_code).response()
+            outage = getattr(response, "outage", None)
+            return (
+                problem_of_outage(outage) if outage else Problem(response.status_code)
+            ).response()
         return response

@@ -14,6 +14,7 @@ from calibration.core.findings import RecordError
 from calibration.core.paths import child_path
 from lims.core.errors import Message, Refusal
 from lims.core.language import local
+from lims.core.outages import Outage, outage_of
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ USUAL: dict[int, tuple[str, Message]] = {
     422: ("idempotency-key-reused", _("This Idempotency-Key was used for a different request.")),
     429: ("rate-limited", _("Too many requests. Wait for the seconds given in Retry-After.")),
     500: ("server-error", _("The server failed. The request can be sent again.")),
+    503: ("unavailable", _("The server failed. The request can be sent again.")),
 }
 
 
@@ -92,8 +94,14 @@ def problem_of(error: Exception) -> Problem:
             return Problem(404)
         case SuspiciousOperation() | UnreadablePostError():
             return Problem(413 if isinstance(error, RequestDataTooBig) else 400)
+    if outage := outage_of(error):
+        return problem_of_outage(outage)
     logger.error("An API request failed", exc_info=error)
     return Problem(500)
+
+
+def problem_of_outage(outage: Outage) -> Problem:
+    return Problem(503, outage.message, headers=outage.headers)
 
 
 def _flattened(detail: Any, path: str = "") -> Iterator[dict[str, str]]:

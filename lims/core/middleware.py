@@ -12,7 +12,9 @@ from django.utils.translation import gettext as _
 from lims.core.access import Permission, may
 from lims.core.errors import Refusal
 from lims.core.files import too_large
-from lims.core.views import forbidden, message_page
+from lims.core.locking import is_reading
+from lims.core.outages import outage_of
+from lims.core.views import forbidden, message_page, unavailable
 
 _CONTENT_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data: blob:; "
@@ -26,6 +28,20 @@ class PolicyHeadersMiddleware(MiddlewareMixin):
         response.setdefault("Content-Security-Policy", _CONTENT_POLICY)
         response.setdefault("Cache-Control", "no-store")
         return response
+
+
+class ReadingMiddleware:
+    """Tells sessions and background work that the request must not wait for a writer."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        mark = is_reading.set(request.method in ("GET", "HEAD"))
+        try:
+            return self.get_response(request)
+        finally:
+            is_reading.reset(mark)
 
 
 class BodyLimitMiddleware(MiddlewareMixin):
@@ -42,7 +58,7 @@ class BodyLimitMiddleware(MiddlewareMixin):
 
 
 class AccessMiddleware(MiddlewareMixin):
-    """Enforces `allow`, and turns a refusal that no form caught into a page."""
+    """Enforces `allow`, and turns an outage, or a refusal that no form caught, into a page."""
 
     def process_view(
         self, request: HttpRequest, view: Callable[..., Any], args: Any, kwargs: Any
@@ -59,4 +75,5 @@ class AccessMiddleware(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, Refusal):
             return message_page(request, error.status, _("This cannot be done"), str(error))
-        return None
+        outage = outage_of(error)
+        return unavailable(request, outage) if outage else None

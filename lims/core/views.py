@@ -1,23 +1,53 @@
 """The health check and the error pages."""
 
-from django.db import Error as DatabaseError
+import logging
+import re
+import sys
+from contextlib import suppress
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.core.access import Permission, allow
 from lims.core.errors import Message
-from lims.core.models import Work
+from lims.core.locking import if_free
+from lims.core.models import RateWindow
+from lims.core.outages import Outage, is_disk_full, outage_of
+
+logger = logging.getLogger(__name__)
+
+_SECRET = re.compile("password|secret|(^|[-_])code$")
 
 
 @allow(Permission.PUBLIC)
 def health(request: HttpRequest) -> HttpResponse:
-    try:
-        Work.objects.exists()
-    except DatabaseError:
-        return HttpResponse("database unavailable\n", status=503, content_type="text/plain")
-    return HttpResponse("ok\n", content_type="text/plain")
+    """Whether a save would succeed in its turn: a busy system is a healthy one."""
+    with if_free() as attempt:
+        now = timezone.now()
+        if not RateWindow.objects.filter(key="health").update(ends_at=now):
+            RateWindow.objects.bulk_create([RateWindow("health", 0, now)], ignore_conflicts=True)
+    outage = Outage.FULL if is_disk_full() else attempt.outage
+    if outage is None or outage is Outage.BUSY:
+        return HttpResponse("ok\n", content_type="text/plain")
+    return HttpResponse(f"{outage.words}\n", "text/plain", 503, headers=outage.headers)
+
+
+def unavailable(request: HttpRequest, outage: Outage) -> HttpResponse:
+    """With a button that sends again what was typed, but for secrets and files."""
+    typed = []
+    # A full disk cannot take in a large upload either.
+    with suppress(OSError):
+        lists = (each for each in request.POST.lists() if not _SECRET.search(each[0]))
+        typed = [(name, value) for name, values in lists for value in values]
+    # Django logs the answer, but not its cause.
+    logger.warning("%s is not served: %s", request.method, outage.words)
+    response = _bare_page(503, _("This cannot be done just now"), outage.message, typed=typed)
+    response["Retry-After"] = outage.headers["Retry-After"]
+    response.outage = outage  # type: ignore[attr-defined]
+    return response
 
 
 def message_page(
@@ -33,6 +63,9 @@ def too_many_requests(request: HttpRequest, wait: int) -> HttpResponse:
 
 
 def bad_request(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    # Django takes a session that could not be saved for the request's fault.
+    if outage := outage_of(exception):
+        return unavailable(request, outage)
     message = _("The request is malformed, too large, or addressed to an unknown host name.")
     return _bare_page(400, _("The request was not understood"), message)
 
@@ -51,11 +84,13 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if outage := outage_of(sys.exception()):
+        return unavailable(request, outage)
     message = _("Try again in a moment. If it goes on, tell the administrator.")
     return _bare_page(500, _("Something went wrong"), message)
 
 
-def _bare_page(status: int, title: str, message: str) -> HttpResponse:
+def _bare_page(status: int, title: str, message: Message, **more: object) -> HttpResponse:
     """Without the request's context, which needs the database and a valid host."""
-    page = render_to_string("core/message.html", {"title": title, "message": message})
+    page = render_to_string("core/message.html", {"title": title, "message": message, **more})
     return HttpResponse(page, status=status)

@@ -9,7 +9,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
@@ -24,7 +24,7 @@ from calibration.core.text import Text
 from lims.celery import app
 from lims.core.errors import Message
 from lims.core.hashing import canonical_json
-from lims.core.locking import writing
+from lims.core.locking import if_free, is_reading, writing
 from lims.core.models import RateWindow, Work
 from lims.logs import redact
 
@@ -69,13 +69,20 @@ class Handler:
         return twins.order_by("pk").last()
 
     def enqueue(self, **arguments: Any) -> Work:
-        """Call it in the transaction that makes the work necessary. Waiting twins are merged."""
+        """Call it in the transaction that makes the work necessary. Waiting twins are merged.
+
+        A page that only reads does not wait to do so. If the system is busy, it gets work that is
+        not saved, and asks again when it polls.
+        """
         key = self.key(**arguments)
-        with writing():
+        work = Work(kind=self.kind, key=key, arguments=arguments)
+        with if_free() if is_reading.get() else nullcontext(), writing():
             twin = Work.objects.filter(key=key, arguments=arguments, state=Work.State.WAITING)
             # The update holds the row, so that no worker starts on it before this commits.
-            work = twin.first() if twin.update(due_at=timezone.now()) else None
-            work = work or Work.objects.create(kind=self.kind, key=key, arguments=arguments)
+            if twin.update(due_at=timezone.now()):
+                work = twin.first() or work
+            if work.pk is None:
+                work.save()
             send_after_commit(work)
         return work
 

@@ -52,6 +52,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "lims.core.middleware.PolicyHeadersMiddleware",
+    "lims.core.middleware.ReadingMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "lims.api.middleware.ProblemMiddleware",
@@ -65,6 +66,7 @@ MIDDLEWARE = [
     "lims.laboratory.context.FirstRunMiddleware",
     "lims.core.middleware.AccessMiddleware",
 ]
+SESSION_ENGINE = "lims.core.sessions"
 ROOT_URLCONF = "lims.urls"
 WSGI_APPLICATION = "lims.wsgi.application"
 FORM_RENDERER = "lims.core.forms.Renderer"
