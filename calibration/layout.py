@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from calibration.budget_tables import budgets_side_by_side, full_labels
+from calibration.core.budget_tables import budgets_side_by_side, full_labels
 from calibration.core.report import (
     Block,
     Column,

@@ -14,7 +14,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.worksheet.worksheet import Worksheet
 
 from calibration.analysis.budgets import labelled_statements
-from calibration.budget_tables import DISTRIBUTIONS
+from calibration.core.budget_tables import DISTRIBUTIONS
 from calibration.core.statements import BudgetLine, Result, Statement, stated_with_k_of_2
 from calibration.core.text import Text
 from uncertainty import Budget

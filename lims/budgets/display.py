@@ -8,7 +8,7 @@ from statistics import NormalDist
 from django.utils.translation import gettext as _
 
 from calibration.analysis.monte_carlo import MonteCarlo
-from calibration.budget_tables import DISTRIBUTIONS
+from calibration.core.budget_tables import DISTRIBUTIONS
 from calibration.core.options import ExtraComponent
 from calibration.core.report import Plot, Row, Series, Table, column, significant
 from calibration.core.statements import Statement

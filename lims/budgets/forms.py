@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from calibration.budget_tables import DISTRIBUTIONS
+from calibration.core.budget_tables import DISTRIBUTIONS
 from calibration.core.options import ExtraComponent
 from lims.accounts.models import User
 from lims.budgets.services import MOST_COMPONENTS

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import render
 
-from calibration.budget_tables import budget_blocks
+from calibration.core.budget_tables import budget_blocks
 from calibration.core.statements import Statement
 from calibration.engine import BEFORE
 from calibration.layout import DECISIONS

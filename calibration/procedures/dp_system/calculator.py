@@ -5,7 +5,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import model_validator
 
-from calibration.budget_tables import budget_blocks
+from calibration.core.budget_tables import budget_blocks
 from calibration.core.doubts import find_doubts
 from calibration.core.fields import Part, declare
 from calibration.core.findings import Finding, RecordError

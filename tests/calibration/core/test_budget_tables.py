@@ -7,7 +7,7 @@ from importlib.resources import files
 import pytest
 
 from calibration import Options, calculate
-from calibration.budget_tables import budget_blocks, budgets_side_by_side
+from calibration.core.budget_tables import budget_blocks, budgets_side_by_side
 from calibration.core.report import DASH
 from calibration.core.statements import statements
 from calibration.layout import certificate_blocks
