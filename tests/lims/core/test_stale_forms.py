@@ -95,6 +95,7 @@ def test_the_comparison_and_the_change_share_one_lock(lab, as_user, monkeypatch)
 
 # These make something new, and only suggest values for it.
 SUGGESTING = {
+    "catalogue:setup_from_job",
     "jobs:add",
     "orders:add",
     "orders:assign",
