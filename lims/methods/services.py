@@ -87,7 +87,8 @@ def discard_draft(actor: User, draft: Draft, reason: str) -> None:
 
 def writers_of(draft: Draft) -> set[int]:
     entries = history_of(draft).filter(action__in=[STARTED.name, EDITED.name])
-    return {pk for each in entries for pk in (each.actor_id, *each.details.get("writers", ()))}
+    hands = ((each.actor_id, *each.details.get("writers", ())) for each in entries)
+    return {pk for ids in hands for pk in ids if pk}
 
 
 def is_writer(user: User, draft: Draft) -> bool:
