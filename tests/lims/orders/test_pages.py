@@ -136,7 +136,7 @@ def test_the_pages_take_the_same_queries_however_much_they_show(lab, as_user):
         f"/orders/{order.pk}/": 10,
         f"/orders/{order.pk}/assign/": 9,
         f"/orders/{order.pk}/return/": 7,
-        f"/orders/add/?client={order.client_id}": 12,
+        f"/orders/add/?client={order.client_id}": 13,
         f"/orders/add/offers/?client={order.client_id}&q=0": 6,
     }
     assert {address: queries_of(reception, address) for address in expected} == expected

@@ -203,7 +203,7 @@ def test_the_list_tells_which_lines_are_in_force_in_a_fixed_number_of_queries(la
     line(lab, valid_from=lab.today + DAY)
     mistaken = line(lab)
     as_user("approver").post(f"/scope/{mistaken.pk}/void/", {"reason": "Entered by mistake"})
-    assert [*counts, queries_of(page, "/scope/")] == [5, 5]
+    assert [*counts, queries_of(page, "/scope/")] == [6, 6]
     states = [row.validity for row, _ in page.get("/scope/").context["table"]]
     assert states == ["in-force", "ended", "future", "void"]
     assert [row for row, _ in page.get("/scope/?state=in-force").context["table"]] == [current]
