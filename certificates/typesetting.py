@@ -61,7 +61,7 @@ def typeset(
     quantities = body.xpath(f"//var/text() | //*[starts-with(@font-family, '{ITALIC}')]/text()")
     italics = "".join([*quantities, *(word.text for word in words if word.italic)])
     with _ONE_AT_A_TIME:
-        weasyprint = _weasyprint()
+        weasyprint = load_weasyprint()
         from certificates.font_map import IsolatedFonts, Pen  # It needs Pango too.
 
         fonts = document_fonts("".join(texts) + _GENERATED, titles, italics, assets.fonts)
@@ -124,10 +124,10 @@ def stylesheet_text(name: str) -> str:
 
 @cache
 def _parsed(stylesheet: str) -> Any:
-    return _weasyprint().CSS(string=stylesheet_text(stylesheet))
+    return load_weasyprint().CSS(string=stylesheet_text(stylesheet))
 
 
-def _weasyprint() -> Any:
+def load_weasyprint() -> Any:
     try:
         import weasyprint
     except OSError as error:
@@ -137,7 +137,9 @@ def _weasyprint() -> Any:
         )
         commands = (
             "apt-get install libpango-1.0-0 libpangoft2-1.0-0 (Debian, Ubuntu); "
-            "dnf install pango (Fedora, RHEL); brew install pango (macOS)"
+            "dnf install pango (Fedora, RHEL); brew install pango (macOS); "
+            "Windows: pacman -S mingw-w64-x86_64-pango in MSYS2, "
+            "then set WEASYPRINT_DLL_DIRECTORIES"
         )
         raise DocumentError(text.format(commands=commands)) from error
     # Importing WeasyPrint makes Pillow accept half an image, everywhere in the process.

@@ -44,6 +44,7 @@ NUMBER_IS_VOID = Text(
 def issue_certificate(job_id: int) -> None:
     """Raises DocumentError or GiveUp where a person must act first."""
     from certificates.pdf import render_certificate, render_original_record  # Slow to import.
+    from certificates.typesetting import load_weasyprint
 
     job = Job.objects.get(pk=job_id)
     if job.state != State.APPROVED or job.signed_content is None:
@@ -52,6 +53,7 @@ def issue_certificate(job_id: int) -> None:
     assets = assets_for(content.laboratory, [signature.image for signature in signatures])
     key = seal_key()
     # What is known to stop the rendering is found before a number is spent on it.
+    load_weasyprint()
     check_in_date(key)
     printed = [the_laboratory().certificate_prefix, *(s.name + s.title for s in signatures)]
     check_glyphs(content, assets, printed)
