@@ -2,9 +2,10 @@
 
 import os
 import secrets
-import tempfile
-from contextlib import suppress
+import time
 from pathlib import Path
+
+_PATIENCE_SECONDS = 5
 
 
 def default_data_dir(name: str = "flowlims") -> Path:
@@ -19,11 +20,26 @@ def stored_secret_key(directory: Path) -> str:
     """The installation's own key, made on first use."""
     path = directory / "secret_key"
     if not path.exists():
-        # Processes start together, so the key appears whole or not at all, and the first one wins.
-        with tempfile.NamedTemporaryFile("w", dir=directory) as draft:
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
-            os.fsync(draft.fileno())
-            with suppress(FileExistsError):
-                os.link(draft.name, path)
-    return path.read_text().strip()
+        _create_key(path)
+    # Processes start together: one creates the file, and the others wait for it to be filled.
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while not (key := path.read_text().strip()):
+        if time.monotonic() > deadline:
+            raise OSError(f"{path} is empty. Restore it, or delete it to get a new key")
+        time.sleep(0.02)
+    return key
+
+
+def _create_key(path: Path) -> None:
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600)
+    except FileExistsError:
+        return
+    try:
+        with open(descriptor, "w") as file:
+            file.write(secrets.token_urlsafe(50))
+            file.flush()
+            os.fsync(descriptor)
+    except OSError:
+        path.unlink()
+        raise

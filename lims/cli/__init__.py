@@ -1,6 +1,6 @@
 """The `flowlims` command. Each subcommand is imported late, so `calc` never loads Django."""
 
-import os
+import io
 import sys
 from importlib import import_module
 
@@ -11,6 +11,7 @@ usage: flowlims COMMAND [OPTIONS]
 
   demo       serve a demonstration laboratory with invented data
   serve      serve your own laboratory on this machine
+  doctor     check this installation, and say how to mend it
   calc       calculate a record, with no database
   validate   check the engine against its reference cases
   backup     copy data, files and keys into one file
@@ -22,6 +23,7 @@ Data lives in FLOWLIMS_DATA_DIR.
 _OWN_COMMANDS = {
     "calc": ("calc", "main"),
     "validate": ("validate", "main"),
+    "doctor": ("doctor", "main"),
     "demo": ("server", "demo"),
     "serve": ("server", "serve"),
 }
@@ -29,6 +31,9 @@ _OWN_COMMANDS = {
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
+    # A Windows service's output is in a code page, which may lack a character.
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
     command = arguments[0] if arguments else "--help"
     if command in ("-h", "--help"):
         print(_USAGE, end="")
@@ -40,6 +45,8 @@ def main(arguments: list[str] | None = None) -> int:
         module, function = _OWN_COMMANDS[command]
         status: int = getattr(import_module(f"lims.cli.{module}"), function)(arguments[1:])
         return status
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
+    # Django would answer a wrong setting with "Unknown command".
+    if not any(argument.startswith("--settings") for argument in arguments):
+        import_module("lims.cli.starting").set_up_django()
     import_module("django.core.management").execute_from_command_line(["flowlims", *arguments])
     return 0

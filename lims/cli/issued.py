@@ -82,8 +82,9 @@ def recalculate_issued() -> Recalculated:
 
 def _has_database() -> bool:
     settings = data_dir() / "flowlims.env"
-    lines = settings.read_bytes().splitlines() if settings.is_file() else []
-    named = any(b"DATABASE_URL=" in line.partition(b"#")[0] for line in lines)
+    # Without the zero bytes of UTF-16.
+    lines = settings.read_bytes().replace(b"\0", b"").splitlines() if settings.is_file() else []
+    named = any(b"DATABASE_URL" in line.upper().partition(b"#")[0] for line in lines)
     return (
         named or bool(os.environ.get("DATABASE_URL")) or (data_dir() / "flowlims.sqlite3").exists()
     )

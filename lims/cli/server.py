@@ -5,19 +5,22 @@ import os
 import signal
 import socket
 import sys
-from typing import NoReturn
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from calibration.core.text import Text
-from lims.console import console_language
+from lims.cli.starting import set_up_django, stop
+from lims.console import worded
 from lims.data_dir import data_dir, default_data_dir
+from lims.operations.serving.addresses import is_loopback
 
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+if TYPE_CHECKING:
+    from lims.operations.serving.presence import Presence
+
+_LOOPBACK = "127.0.0.1"
 _THREADS = 8
+_UPKEEP_SECONDS = 60
 
-_RUNNING = Text(
-    "flowlims is at {address}/\nIts data is in {data}",
-    "flowlims 地址：{address}/\n数据目录：{data}",
-)
 _HOW_TO_STOP = Text("Press Ctrl+C to stop.", "按 Ctrl+C 停止。")
 _SET_UP = Text("Open that address to set up the laboratory.", "请打开该地址，建立实验室。")
 _SETUP_CODE = Text("If it asks for the setup code: {code}", "如需输入安装码：{code}")
@@ -34,11 +37,12 @@ _NO_PORT = Text(
     "Cannot listen on {host} port {port}: {cause}. Choose another with --port.",
     "无法监听 {host} 的端口 {port}：{cause}。请用 --port 另选端口。",
 )
-_NO_DATA_DIR = Text(
-    "Cannot use the data directory {data}: {cause}.", "无法使用数据目录 {data}：{cause}。"
-)
 _NO_DATABASE = Text("Cannot use the database: {cause}", "无法使用数据库：{cause}")
-_BAD_SETTING = Text("A setting is wrong: {cause}", "设置有误：{cause}")
+_BAD_CERTIFICATE = Text(
+    "Cannot speak HTTPS: {cause}. A certificate and its key are PEM files that belong together, "
+    "without a password.",
+    "无法启用 HTTPS：{cause}。证书与私钥须为相互匹配的 PEM 文件，且未设密码。",
+)
 _NEWER_DATABASE = Text(
     "A later release has upgraded this database. Install that one, or restore a backup.",
     "该数据库已由更高版本升级。请安装该版本，或从备份恢复。",
@@ -47,37 +51,45 @@ _NEWER_DATABASE = Text(
 
 def serve(arguments: list[str]) -> int:
     parser = _parser("serve", "Serve your laboratory from this machine.")
-    parser.add_argument("--host", default=_LOOPBACK[0], help="the address to listen on")
+    add = parser.add_argument
+    add("--host", default=_LOOPBACK, help="the address to listen on; 0.0.0.0 for the network")
+    add("--https", action="store_true", help="with a generated certificate, unless one is given")
+    add("--certificate", metavar="FILE", type=Path, help="PEM, with its chain; implies --https")
+    add("--key", metavar="FILE", type=Path, help="PEM, unless it is in the certificate's file")
     options = parser.parse_args(arguments)
-    listener = _start(options.host, options.port)
+    if options.key and not options.certificate:
+        parser.error("--key needs --certificate")
+    is_https = options.https or bool(options.certificate)
+    listener, presence = _start(options.host or "0.0.0.0", options.port, is_https)
+    presence.certificate, presence.key = options.certificate, options.key
 
     from lims.laboratory.models import Laboratory
     from lims.laboratory.services import setup_code
 
     laboratory = Laboratory.objects.first()
     if laboratory is None:
-        return _run(listener, _worded(_SET_UP), _worded(_SETUP_CODE, code=setup_code()))
-    if laboratory.is_demo and options.host not in _LOOPBACK:
-        _stop(_DEMO_IS_PUBLIC)
-    return _run(listener)
+        return _run(listener, presence, worded(_SET_UP), worded(_SETUP_CODE, code=setup_code()))
+    if laboratory.is_demo and not is_loopback(options.host):
+        stop(_DEMO_IS_PUBLIC)
+    return _run(listener, presence)
 
 
 def demo(arguments: list[str]) -> int:
     options = _parser("demo", "Serve a demonstration laboratory on loopback.").parse_args(arguments)
     if not os.environ.get("FLOWLIMS_DATA_DIR"):
         os.environ["FLOWLIMS_DATA_DIR"] = str(default_data_dir("flowlims-demo"))
-    listener = _start(_LOOPBACK[0], options.port)
+    listener, presence = _start(_LOOPBACK, options.port)
 
     from lims.demo.populate import logins, populate
     from lims.laboratory.models import Laboratory
 
     laboratory = Laboratory.objects.first()
     if laboratory is None:
-        print(_worded(_CREATING_DEMO), flush=True)
+        print(worded(_CREATING_DEMO), flush=True)
         populate()
     elif not laboratory.is_demo:
-        _stop(_NOT_THE_DEMO, data=data_dir())
-    return _run(listener, logins())
+        stop(_NOT_THE_DEMO, data=data_dir())
+    return _run(listener, presence, logins())
 
 
 def _parser(command: str, description: str) -> argparse.ArgumentParser:
@@ -91,33 +103,23 @@ def _parser(command: str, description: str) -> argparse.ArgumentParser:
     return parser
 
 
-def _start(host: str, port: int) -> socket.socket:
+def _start(host: str, port: int, is_https: bool = False) -> tuple[socket.socket, "Presence"]:
     """Take the port first: a busy one is reported at once, and QR codes name the real one."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror
-        _stop(_NO_PORT, host=host, port=port, cause=cause)
-    reached_as = socket.gethostname() if host in ("0.0.0.0", "::") else host
-    reached_as = f"[{reached_as}]" if ":" in reached_as else reached_as
-    os.environ["FLOWLIMS_SERVING_URL"] = f"http://{reached_as}:{listener.getsockname()[1]}"
-    _set_up_django()
+        stop(_NO_PORT, host=host, port=port, cause=cause)
+    os.environ["FLOWLIMS_SERVING_SCHEME"] = "https" if is_https else "http"
+    set_up_django()
+
+    from lims.operations.serving.presence import Presence
+
+    presence = Presence(host, listener.getsockname()[1], is_https)
+    presence.refresh()
     _migrate()
-    return listener
-
-
-def _set_up_django() -> None:
-    import django
-    from django.core.exceptions import ImproperlyConfigured
-
-    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lims.settings")
-    try:
-        django.setup()
-    except OSError as error:
-        _stop(_NO_DATA_DIR, data=data_dir(), cause=error.strerror or error)
-    except (ImproperlyConfigured, ValueError) as error:
-        _stop(_BAD_SETTING, cause=error)
+    return listener, presence
 
 
 def _migrate() -> None:
@@ -128,41 +130,53 @@ def _migrate() -> None:
 
     try:
         if schema.applied_migrations() - schema.known_migrations():
-            _stop(_NEWER_DATABASE)
+            stop(_NEWER_DATABASE)
         schema.migrate_to_this_release()
     except DatabaseError as error:
-        _stop(_NO_DATABASE, cause=redact(str(error)))
+        stop(_NO_DATABASE, cause=redact(str(error)))
 
 
-def _run(listener: socket.socket, *hints: str) -> int:
+def _run(listener: socket.socket, presence: "Presence", *hints: str) -> int:
+    from lims.cli.banner import banner
+    from lims.core.single_machine import repeat, start_background_threads
+    from lims.operations.backups.daily import back_up_if_due
 
-    from django.conf import settings
-    from waitress.server import create_server
+    server = _server(listener, presence)
 
-    from lims.core.single_machine import start_background_threads
-    from lims.wsgi import application
+    def follow_the_network() -> None:
+        presence.refresh()
+        if presence.is_https:
+            server.context = presence.context()
 
-    start_background_threads()
-    server = create_server(
-        application,
-        sockets=[listener],
-        threads=_THREADS,
-        ident="flowlims",
-        max_request_body_size=4 * settings.LARGEST_UPLOAD_BYTES,
-        # Django decides which forwarded headers to believe.
-        clear_untrusted_proxy_headers=False,
-    )
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    running = _worded(_RUNNING, address=settings.PUBLIC_URL, data=data_dir())
-    print(running, *hints, _worded(_HOW_TO_STOP), sep="\n", flush=True)
+    print(*banner(presence), *hints, worded(_HOW_TO_STOP), sep="\n", flush=True)
+    start_background_threads()
+    # Each has its own thread, so that no certificate waits for a backup.
+    repeat(follow_the_network, _UPKEEP_SECONDS)
+    repeat(back_up_if_due, _UPKEEP_SECONDS)
     server.run()
     return 0
 
 
-def _worded(text: Text, **values: object) -> str:
-    return text.format(**values).in_language(console_language())
+def _server(listener: socket.socket, presence: "Presence") -> Any:
+    from django.conf import settings
+    from waitress.server import create_server
 
+    from lims.operations.serving.tls_server import TlsServer
+    from lims.wsgi import application
 
-def _stop(text: Text, **values: object) -> NoReturn:
-    print(f"flowlims: {_worded(text, **values)}", file=sys.stderr)
-    raise SystemExit(2)
+    largest_body = 4 * settings.LARGEST_UPLOAD_BYTES
+    if presence.is_https:
+        try:
+            return TlsServer(application, listener, presence.context(), largest_body)
+        except OSError as error:
+            stop(_BAD_CERTIFICATE, cause=error.strerror or error)
+    return create_server(
+        application,
+        sockets=[listener],
+        threads=_THREADS,
+        ident="flowlims",
+        max_request_body_size=largest_body,
+        # Django decides which forwarded headers to believe.
+        clear_untrusted_proxy_headers=False,
+    )

@@ -20,16 +20,22 @@ def start_background_threads() -> None:
     if not settings.REDIS_URL:
         resume_interrupted_work()
     for step in (_work, _sweep):
-        threading.Thread(target=_for_ever, args=[step], name=step.__name__, daemon=True).start()
+        repeat(step, settings.SWEEP_SECONDS)
 
 
-def _for_ever(step: Callable[[], None]) -> None:
+def repeat(step: Callable[[], None], seconds: float) -> None:
+    threading.Thread(
+        target=_for_ever, args=[step, seconds], name=step.__name__, daemon=True
+    ).start()
+
+
+def _for_ever(step: Callable[[], None], seconds: float) -> None:
     while True:
         try:
             step()
         except Exception:
             logger.exception("Background work stopped, and will start again")
-        time.sleep(settings.SWEEP_SECONDS)
+        time.sleep(seconds)
 
 
 def _work() -> None:

@@ -1,1 +1,1 @@
-"""Backup, restore, storage and the page of background work."""
+"""Running an installation: its addresses and HTTPS, checks, backups and background work."""

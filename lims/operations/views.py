@@ -1,10 +1,12 @@
 from typing import Any
 
+from cryptography.hazmat.primitives.serialization import Encoding
 from django.conf import settings
 from django.contrib import messages
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -13,6 +15,7 @@ from lims.core.access import Permission, Request, allow
 from lims.core.errors import Refusal
 from lims.core.models import Work
 from lims.operations import backlog, services
+from lims.operations.serving.authority import installed_authority
 
 SHOWN = 100
 
@@ -54,3 +57,23 @@ def retry_all(request: Request) -> HttpResponse:
     count = services.retry_failed_work(request.user)
     messages.success(request, _("Failed work that will run again: %(count)d.") % {"count": count})
     return redirect("operations:work")
+
+
+@allow(Permission.PUBLIC)
+def tablet(request: HttpRequest) -> HttpResponse:
+    context = {
+        "title": _("Set up a tablet"),
+        "authority": installed_authority() if settings.SECURE_SSL_REDIRECT else None,
+        "has_https": settings.SECURE_SSL_REDIRECT,
+        "address": f"https://{request.get_host()}/",
+    }
+    # Without the request, and so without forms: over plain HTTP they could not be sent.
+    return HttpResponse(render_to_string("operations/tablet.html", context))
+
+
+@allow(Permission.PUBLIC)
+def authority(request: HttpRequest) -> HttpResponse:
+    if (installed := installed_authority()) is None:
+        raise Http404
+    content = installed.certificate.public_bytes(Encoding.DER)
+    return HttpResponse(content, content_type="application/x-x509-ca-cert")

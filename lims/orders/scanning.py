@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.http.request import split_domain_port
 from django.urls import Resolver404, resolve
 
 from lims.instruments.models import Instrument
@@ -35,7 +36,14 @@ def scanned(request: HttpRequest, text: str) -> Instrument | Order | Certificate
         return None
     # Another laboratory's label has the same path, and means another instrument.
     ours = urlsplit(settings.PUBLIC_URL).netloc.lower(), request.get_host().lower()
-    if address.netloc.lower() not in ours or route.view_name not in _ROWS_OF_ROUTE:
+    # Labels outlive the server's address: they may name any that it answers to, at its port.
+    host, port = split_domain_port(address.netloc)
+    is_ours = address.netloc.lower() in ours or (
+        host in settings.ALLOWED_HOSTS
+        and host not in settings.LOOPBACK_HOSTS
+        and port == request.get_port()
+    )
+    if not is_ours or route.view_name not in _ROWS_OF_ROUTE:
         return None
     found = _ROWS_OF_ROUTE[route.view_name].filter(**route.kwargs).first()
     return found.survivor if isinstance(found, Instrument) else found

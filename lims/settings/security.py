@@ -3,26 +3,28 @@
 from urllib.parse import urlsplit
 
 from lims.data_dir import stored_secret_key
-from lims.settings.environment import DATA_DIR, PUBLIC_URL, env
+from lims.settings.environment import CHOSEN_URL, DATA_DIR, PUBLIC_URL, env
 
 DEBUG = env.bool("FLOWLIMS_DEBUG", False)
 SECRET_KEY = env.str("FLOWLIMS_SECRET_KEY", "") or stored_secret_key(DATA_DIR)
 
 LOOPBACK_HOSTS = ["127.0.0.1", "localhost", "[::1]"]
-ALLOWED_HOSTS = [
-    urlsplit(PUBLIC_URL).hostname or "",
-    *LOOPBACK_HOSTS,
-    *env.list("FLOWLIMS_EXTRA_HOSTS", default=[]),
-]
-CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+EXTRA_HOSTS = [host.strip() for host in env.list("FLOWLIMS_EXTRA_HOSTS", default=[])]
+ALLOWED_HOSTS = [urlsplit(PUBLIC_URL).hostname or "", *LOOPBACK_HOSTS, *EXTRA_HOSTS]
+CSRF_TRUSTED_ORIGINS = [CHOSEN_URL] if CHOSEN_URL else []
 
-# Neither of our servers speaks TLS, so an https address means that a proxy stands in front.
-_HTTPS = PUBLIC_URL.startswith("https://")
-PROXY_COUNT = env.int("FLOWLIMS_PROXY_COUNT", int(_HTTPS))
+# Unless `flowlims serve` speaks TLS itself, an https address means that a proxy stands in front.
+_OWN_TLS = env.str("FLOWLIMS_SERVING_SCHEME", "") == "https"
+_PROXY_TLS = CHOSEN_URL.startswith("https://") and not _OWN_TLS
+_HTTPS = _OWN_TLS or _PROXY_TLS
+PROXY_COUNT = env.int("FLOWLIMS_PROXY_COUNT", int(_PROXY_TLS))
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = SECURE_SSL_REDIRECT = _HTTPS
-if _HTTPS:
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+if _OWN_TLS:
+    # A tablet fetches the authority before it can trust the server, which HSTS would prevent.
+    SECURE_REDIRECT_EXEMPT += [r"^operations/tablet/", r"^static/"]
+if _PROXY_TLS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 

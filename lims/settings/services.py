@@ -2,13 +2,19 @@
 
 import logging
 import warnings
+from urllib.parse import urlsplit
 
 from lims import logs
+from lims.settings.env_file import reading
 from lims.settings.environment import DATA_DIR, env
 
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 if env.str("DATABASE_URL", ""):
-    DATABASES = {"default": env.db("DATABASE_URL")}
+    with reading("DATABASE_URL"):
+        DATABASES = {"default": env.db("DATABASE_URL")}
+        # A / in the password would make the rest of it the database's name, which errors quote.
+        if "." not in DATABASES["default"]["ENGINE"] or "@" in urlsplit(env("DATABASE_URL")).path:
+            raise ValueError
 else:
     DATABASES = {
         "default": {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "flowlims.sqlite3"}
@@ -46,6 +52,9 @@ STORAGES = {
 }
 
 REDIS_URL = env.str("REDIS_URL", "")
+with reading("REDIS_URL"):
+    if REDIS_URL and ("://" not in REDIS_URL or urlsplit(REDIS_URL).port == 0):
+        raise ValueError
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 _REDIS_OPTIONS = {
     # A sender gives up quickly, because the sweep sends again. A worker waits for Redis for ever.
@@ -80,10 +89,16 @@ SEAL_KEY_FILE = env.str("FLOWLIMS_SEAL_KEY", "") or (
 )
 SEAL_KEY_PASSWORD = env.str("FLOWLIMS_SEAL_KEY_PASSWORD", "")
 
+BACKUP_DIR = env.str("FLOWLIMS_BACKUP_DIR", "") or DATA_DIR / "backups"
+BACKUP_DAYS = env.int("FLOWLIMS_BACKUP_DAYS", 7)
+BACKUP_MONTHS = env.int("FLOWLIMS_BACKUP_MONTHS", 3)
+BACKUP_PUBLIC_KEYS = env.list("FLOWLIMS_BACKUP_PUBLIC_KEY", default=[])
+
 # With no mail server, messages are written to the data directory.
 MAIL_IS_CONFIGURED = bool(env.str("EMAIL_URL", ""))
 if MAIL_IS_CONFIGURED:
-    globals().update(env.email("EMAIL_URL"))
+    with reading("EMAIL_URL"):
+        globals().update(env.email("EMAIL_URL"))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"

@@ -45,6 +45,8 @@ PUBLIC = {
     "portal:accept",
     "recalls:opt_out",
     "entry:worker",
+    "operations:tablet",
+    "operations:authority",
 }
 API_WITHOUT_TOKEN = {"/api/v1/", "/api/v1/schema/", "/api/v1/docs/"}
 WORDS = ("pdf", "dcc", "record", "certificate", "logo", "averaging-pitot")

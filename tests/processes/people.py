@@ -46,6 +46,9 @@ class Person:
         self.session = requests.Session()
         self.session.trust_env = False
         self.session.headers.update({"Accept-Language": "en", "Connection": "close"})
+        if installation.url.startswith("https:"):
+            self.session.verify = str(installation.authority)
+            self.session.headers["Origin"] = installation.url
         if username:
             self.get("/account/login/")
             answer = self.post("/account/login/", {"username": username, "password": PASSWORD})

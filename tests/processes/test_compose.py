@@ -31,6 +31,7 @@ def test_no_password_has_a_default():
 def test_the_manual_names_every_setting():
     sources = [*ROOT.glob("lims/settings/*.py"), *ROOT.glob("lims/operations/*.py")]
     text = "".join(path.read_text() for path in [*sources, ROOT / "docker-compose.yml"])
-    names = set(re.findall(r"FLOWLIMS_[A-Z_]+|[A-Z]+_URL(?=\")", text)) - {"FLOWLIMS_SERVING_URL"}
+    names = set(re.findall(r"FLOWLIMS_[A-Z_]+|[A-Z]+_URL(?=\")", text))
+    names.remove("FLOWLIMS_SERVING_SCHEME")
     manual = (ROOT / "docs/administration/operations.md").read_text()
     assert sorted(name for name in names if f"`{name}`" not in manual) == []

@@ -10,13 +10,14 @@ import re
 import tarfile
 import time
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from lims.core.errors import Refusal
+from lims.operations.backups import encryption
 from lims.operations.storage import written_whole
 
 MANIFEST, SECRET_KEY, SEAL_KEY = "flowlims-backup.json", "keys/secret_key", "keys/seal.p12"
@@ -25,6 +26,7 @@ LARGEST_MEMBER_BYTES = 128 * 2**20
 _CHECKSUM = "checksum"
 _PLAIN_NAME = re.compile(r"\w[\w.-]*(/\w[\w.-]*)*", re.ASCII)
 _BLOCK = tarfile.BLOCKSIZE
+_GZIP_FRAMING = 16 + zlib.MAX_WBITS
 _DAMAGE = (EOFError, gzip.BadGzipFile, zlib.error, tarfile.TarError)
 
 
@@ -37,15 +39,22 @@ class Member(NamedTuple):
         return f"{hashlib.sha256(self.content).hexdigest()}  {self.name}\n".encode()
 
 
-def write_archive(path: Path, members: Iterable[Member]) -> None:
-    checksum = hashlib.sha256()
-    with written_whole(path) as file, gzip.GzipFile("", "wb", 3, file) as stream:
-        for member in members:
-            _check_header(member.name, len(member.content), is_plain_file=True)
-            checksum.update(member.fingerprint)
-            stream.write(_packed(member))
-        stream.write(_packed(Member(_CHECKSUM, checksum.hexdigest().encode())))
-        stream.write(bytes(2 * _BLOCK))
+def write_archive(path: Path, members: Iterable[Member], public_keys: Sequence[str] = ()) -> None:
+    with written_whole(path) as file:
+        if public_keys:
+            encryption.encrypt(_compressed(members), file, public_keys)
+        else:
+            file.writelines(_compressed(members))
+
+
+def _compressed(members: Iterable[Member]) -> Iterator[bytes]:
+    checksum, stream = hashlib.sha256(), zlib.compressobj(3, wbits=_GZIP_FRAMING)
+    for member in members:
+        _check_header(member.name, len(member.content), is_plain_file=True)
+        checksum.update(member.fingerprint)
+        yield stream.compress(_packed(member))
+    last = _packed(Member(_CHECKSUM, checksum.hexdigest().encode()))
+    yield stream.compress(last + bytes(2 * _BLOCK)) + stream.flush()
 
 
 def _packed(member: Member) -> bytes:

@@ -16,7 +16,7 @@ from lims.core.hashing import sha256
 from lims.core.installation import require_laboratory
 from lims.core.locking import snapshot
 from lims.core.storage import read_file
-from lims.operations.backups import archive, rows, schema
+from lims.operations.backups import archive, encryption, rows, schema
 from lims.operations.backups.archive import Member
 from lims.operations.backups.manifest import Manifest, Table
 
@@ -33,13 +33,17 @@ class Outcome:
 
 def back_up(path: Path) -> Outcome:
     """A missing or altered file is a problem to report, and no reason to save nothing."""
-    if path.exists() and not (path.is_file() and archive.is_backup(path)):
+    if path.exists() and not _is_replaceable(path):
         raise Refusal(_("%(path)s exists and is not a backup. Choose another.") % {"path": path})
     # A nightly job with the wrong settings must not replace a good backup by an empty one.
     require_laboratory()
-    outcome = Outcome()
-    archive.write_archive(path, _members(outcome, is_replacing=path.exists()))
+    outcome, keys = Outcome(), settings.BACKUP_PUBLIC_KEYS
+    archive.write_archive(path, _members(outcome, is_replacing=path.exists()), keys)
     return outcome
+
+
+def _is_replaceable(path: Path) -> bool:
+    return path.is_file() and (archive.is_backup(path) or encryption.is_encrypted(path))
 
 
 def _members(outcome: Outcome, *, is_replacing: bool) -> Iterator[Member]:

@@ -19,6 +19,7 @@ class ArchiveCommand(ConsoleCommand):
         parser.add_argument("file", metavar="FILE", type=Path, help="the backup, a .tar.gz")
 
     def handle(self, file: Path, **options: Any) -> None:
+        self.options = options
         try:
             self.run(file)
         except (Refusal, CommandError):
