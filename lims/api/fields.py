@@ -43,7 +43,7 @@ class ProcedureKey(serializers.CharField):
     """No enumeration, since a laboratory adds methods of its own."""
 
     def to_internal_value(self, data: Any) -> str:
-        key, known = super().to_internal_value(data), procedure_keys()
+        key, known = super().to_internal_value(data), dict.fromkeys(procedure_keys())
         if key not in known:
             raise serializers.ValidationError(local(unknown_name(key, known)), "invalid_choice")
         return key

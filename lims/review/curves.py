@@ -58,8 +58,9 @@ def plots(curves: Sequence[tuple[str, Sequence[Point]]]) -> Iterator[Plot]:
     """One for each pair of axes. A curve with a name stands out; the others are its background."""
     drawn: dict[tuple[Text, Text], list[tuple[str, list[Point]]]] = defaultdict(list)
     for name, points in curves:
-        for axes in dict.fromkeys(map(_axes, points)):
-            own = [point for point in points if _axes(point) == axes]
+        kinds = [(_axes(point), point.measurand.quantity) for point in points]
+        for axes, quantity in dict.fromkeys(kinds):
+            own = [p for p, kind in zip(points, kinds, strict=True) if kind == (axes, quantity)]
             drawn[axes].append((name, sorted(own, key=lambda point: point.measurand.flow)))
     for (x_label, y_label), members in drawn.items():
         named = [each for each in members if each[0]][:_MOST_NAMED]

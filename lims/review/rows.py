@@ -142,13 +142,21 @@ def _section(rows: list[Row]) -> Section:
     rows.sort(key=lambda row: (row.rank, not row.own_facts))
     plots = curves.plots([(row.serial if row.remarks else "", row.points) for row in rows])
     labels = [
-        {row.points[place].measurand.label for row in rows if place < len(row.points)}
+        {_heading(row.points, place) for row in rows if place < len(row.points)}
         for place in range(max(len(row.points) for row in rows))
     ]
     headings = [each.pop() if len(each) == 1 else None for each in labels]
     for row in rows:
         row.cells = list(zip_longest(row.points, headings))
     return Section(rows, facts, shared, list(plots), headings)
+
+
+def _heading(points: Sequence[Point], place: int) -> Text:
+    """With its quantity, where one point has several results: a gauge's two strokes, say."""
+    own = points[place].measurand
+    if all(p.measurand.quantity == own.quantity for p in points if p.measurand.label == own.label):
+        return own.label
+    return join([own.label, own.quantity], ", ", "，")
 
 
 def _mark_unlike(rows: Sequence[Row]) -> None:

@@ -72,7 +72,9 @@ def test_its_model_set_up_batch_and_prepared_workbook(lab, as_user):
     assert "1.6" in browser.get(model.get_absolute_url()).text
     for address in (setup.get_absolute_url(), f"/batches/{batch.pk}/entry/"):
         assert "Pressure gauge" in browser.get(address).text
-    assert "U 0.0023 MPa" in browser.get(f"/review/batch/{batch.pk}/").text
+    review = browser.get(f"/review/batch/{batch.pk}/").text
+    assert "U 0.0023 MPa" in review
+    assert "0.8 MPa, Error, falling</th>" in review
 
     content = browser.get(f"/imports/jobs/{job.pk}/workbook.xlsx").getvalue()
     upload = {"file": SimpleUploadedFile("gauge.xlsx", content)}

@@ -31,7 +31,7 @@ class Command(ConsoleCommand):
 
     def handle(self, *args: Any, **given: Any) -> None:
         actor = self.account_called(given["user"])
-        if given["procedure"] not in ("", *(known := procedure_keys())):
+        if given["procedure"] not in ("", *(known := dict.fromkeys(procedure_keys()))):
             raise Refusal(f"--procedure: {local(unknown_name(given['procedure'], known))}")
         with given["file"].open("rb") as file:
             content = file.read(LARGEST_FILE_BYTES + 1)
