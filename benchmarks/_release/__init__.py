@@ -32,7 +32,7 @@ def installed() -> Path:
 
 
 class Runner:
-    """A script that answers each line of its input with one line, on a new SQLite database."""
+    """A script that answers each line of its input with one line."""
 
     def __init__(self, process: subprocess.Popen[str]) -> None:
         self._process = process
@@ -45,15 +45,21 @@ class Runner:
 
 
 @contextmanager
-def ours_and_released(script: Path) -> Iterator[list[Runner]]:
-    """The script, running on this tree and on the release. It may use only what both have."""
+def ours_and_released(
+    script: Path, databases: tuple[str, str] = ("", "")
+) -> Iterator[list[Runner]]:
+    """The script, running on this tree and on the release. It may use only what both have.
+
+    Each has the database of its address in `databases`, or else a new one in SQLite.
+    """
     inherited = {k: v for k, v in os.environ.items() if not k.startswith(_OWN_SETTINGS)}
     with ExitStack() as stack:
         runners = []
-        for packages in (ROOT, installed()):
+        for packages, database in zip((ROOT, installed()), databases, strict=True):
             data = stack.enter_context(tempfile.TemporaryDirectory())
             own = {
                 "PYTHONPATH": str(packages),
+                "DATABASE_URL": database,
                 "FLOWLIMS_DATA_DIR": data,
                 "DJANGO_SETTINGS_MODULE": "lims.settings",
             }

@@ -41,17 +41,22 @@ class Site(Installation):
 
 
 @contextmanager
-def new_site() -> Iterator[Site]:
+def new_database() -> Iterator[str]:
     name = f"flowlims_bench_{uuid.uuid4().hex}"
-    variables = {
-        "DATABASE_URL": urlsplit(SERVER_URL)._replace(path=f"/{name}").geturl(),
-        "FLOWLIMS_API_REQUESTS_PER_MINUTE": _UNLIMITED,
-        "PYTHONPATH": str(ROOT),
-    }
     with psycopg.connect(SERVER_URL, autocommit=True) as server:
         server.execute(f"CREATE DATABASE {name}".encode())
         try:
-            with tempfile.TemporaryDirectory() as folder, Site(Path(folder), **variables) as site:
-                yield site
+            yield urlsplit(SERVER_URL)._replace(path=f"/{name}").geturl()
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)".encode())
+
+
+@contextmanager
+def new_site() -> Iterator[Site]:
+    variables = {"FLOWLIMS_API_REQUESTS_PER_MINUTE": _UNLIMITED, "PYTHONPATH": str(ROOT)}
+    with (
+        new_database() as url,
+        tempfile.TemporaryDirectory() as folder,
+        Site(Path(folder), DATABASE_URL=url, **variables) as site,
+    ):
+        yield site

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
+from itertools import chain
 from typing import Any
 
 from django.db.models import Model, Q
@@ -15,7 +16,7 @@ from lims.accounts.services import PASSWORD_SET
 from lims.api.models import Token
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.log import Action
-from lims.audit.models import AuditEntry
+from lims.audit.models import AuditEntry, Deferred
 from lims.audit.services import CREATED
 from lims.clients.models import Client, Contact
 from lims.core.models import StoredFile
@@ -67,7 +68,7 @@ def held_values(row: Model, action: str, changed: Collection[str]) -> dict[str, 
 def replayed_problems(model: type[Model], logged: dict[str, dict[str, Any]]) -> Iterator[str]:
     fields, kind = _fields(model), capfirst(model._meta.verbose_name)
     files = [each.name for each in fields if each.related_model is StoredFile]
-    rows = model._base_manager.select_related(*files) if files else model._base_manager.all()
+    rows = model._default_manager.select_related(*files) if files else model._default_manager.all()
     unseen = set(logged)
     for row in rows.order_by("pk").iterator(chunk_size=100):
         unseen.discard(str(row.pk))
@@ -90,7 +91,11 @@ def logged_values(model: type[Model]) -> dict[str, dict[str, Any]]:
     logged: dict[str, dict[str, Any]] = defaultdict(dict)
     own = Q(subject_type=model._meta.label_lower, details_json__contains='"changes":')
     others = [each.name for each in (MERGED, UNDONE, *_ALSO_SAID_BY.get(model, ()))]
-    for entry in AuditEntry.objects.filter(own | Q(action__in=others)).order_by("pk").iterator():
+    chained = AuditEntry.objects.filter(own | Q(action__in=others)).order_by("pk").iterator()
+    slices = Deferred.due().filter(subject_type=model._meta.label_lower).iterator(chunk_size=1)
+    for entry in chain(
+        chained, (AuditEntry(**d._asdict()) for each in slices for d in each.drafts)
+    ):
         details = details_of(entry)
         with suppress(*DAMAGE):
             if entry.action == ISSUED.name:

@@ -1,14 +1,13 @@
 import json
 from collections.abc import Iterable
-from datetime import UTC
-from typing import Any
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import models
 
-from calibration.core.paths import leaves
 from lims.core.hashing import canonical_json, sha256
-from lims.core.models import AppendOnly, Searchable
+from lims.core.models import AppendOnly, Arrival, Searchable
 
 
 class AuditEntry(AppendOnly, Searchable):
@@ -39,10 +38,7 @@ class AuditEntry(AppendOnly, Searchable):
         return f"#{self.sequence} {self.action} {self.subject_name}"
 
     def search_words(self) -> Iterable[str]:
-        shown = self.details | {"held": None}
-        said = (value for _, value in leaves(shown) if isinstance(value, str))
-        # Nobody searches by part of a hash, and hashes would be most of the index.
-        return self.actor_name, self.subject_name, *(each for each in said if len(each) != 64)
+        return words_of(self.actor_name, self.subject_name, self.details)
 
     @property
     def details(self) -> dict[str, Any]:
@@ -50,8 +46,61 @@ class AuditEntry(AppendOnly, Searchable):
         return details
 
     def expected_hash(self) -> str:
-        moment = self.at.astimezone(UTC).isoformat(timespec="microseconds")
         who = [self.actor_id, self.actor_name]
         what = [self.action, self.subject_type, self.subject_id, self.subject_name]
-        parts = [self.previous_hash, self.sequence, moment, *who, *what, self.details_json]
-        return sha256(canonical_json(parts))
+        place = [self.previous_hash, self.sequence, moment_of(self.at)]
+        return sha256(canonical_json([*place, *who, *what, self.details_json]))
+
+
+class Draft(NamedTuple):
+    """An entry without its place in the chain. All but the last field are hashed, in this order."""
+
+    actor_id: int | None
+    actor_name: str
+    action: str
+    subject_type: str
+    subject_id: str
+    subject_name: str
+    details_json: str
+    search_text: str
+
+
+class Deferred(models.Model):
+    """An import's entries on the subjects `first` to `last`, which have yet to join the chain."""
+
+    subject_type = models.CharField(max_length=60)
+    first = models.BigIntegerField()
+    last = models.BigIntegerField()
+    drafts_json = models.TextField()
+
+    def __str__(self) -> str:
+        return f"{self.subject_type} {self.first} to {self.last}"
+
+    @classmethod
+    def due(cls) -> models.QuerySet["Deferred"]:
+        """None while the import's rows are still hidden."""
+        return cls.objects.filter(~models.Exists(Arrival.objects.all()))
+
+    @property
+    def drafts(self) -> list[Draft]:
+        return [Draft(*each) for each in json.loads(self.drafts_json)]
+
+
+def moment_of(at: datetime) -> str:
+    return at.astimezone(UTC).isoformat(timespec="microseconds")
+
+
+def words_of(actor_name: str, subject_name: str, details: dict[str, Any]) -> list[str]:
+    words = [actor_name, subject_name]
+
+    def gather(values: Iterable[Any]) -> None:
+        for value in values:
+            if isinstance(value, str):
+                # Nobody searches by part of a hash, and hashes would be most of the index.
+                if value and len(value) != 64:
+                    words.append(value)
+            elif isinstance(value, dict | list | tuple):
+                gather(value.values() if isinstance(value, dict) else value)
+
+    gather(value for name, value in details.items() if name != "held")
+    return words

@@ -33,7 +33,7 @@ def save_entry(actor: "User | None", entry: M, values: Mapping[str, Any]) -> M:
         for name, value in values.items():
             setattr(entry, name, value)
         check_entry(entry)
-        changes = _changes(entry, before)
+        changes = changes_of(entry, before)
         if is_new or changes or any(getattr(entry, name) != old for name, old in before.items()):
             entry.save()
             (CREATED if is_new else CHANGED).record(actor, entry, changes=changes)
@@ -59,9 +59,9 @@ def create_entries(actor: "User | None", new: Sequence[tuple[M, Mapping[str, Any
             else:
                 check_values(entry, [n for n, v in values.items() if v != new[0][1].get(n)])
             if isinstance(entry, Searchable):
-                entry.refresh_search_text()
+                entry.derive()
         type(entries[0])._base_manager.bulk_create(entries, batch_size=500)
-        said = [(e, {"changes": _changes(e, dict.fromkeys(values))}) for e, values in new]
+        said = [(e, {"changes": changes_of(e, dict.fromkeys(values))}) for e, values in new]
         CREATED.record_many(actor, said)
     return entries
 
@@ -73,7 +73,7 @@ def change_entries(actor: "User | None", entries: Sequence[M], values: Mapping[s
         before = {name: getattr(entry, name) for name in values}
         for name, value in values.items():
             setattr(entry, name, value)
-        if changes := _changes(entry, before):
+        if changes := changes_of(entry, before):
             with naming(entry):
                 check_values(entry, values)
             said.append((entry, {"changes": changes}))
@@ -86,7 +86,7 @@ def change_entries(actor: "User | None", entries: Sequence[M], values: Mapping[s
             CHANGED.record_many(actor, said)
 
 
-def _changes(entry: Model, before: Mapping[str, Any]) -> dict[str, list[Any]]:
+def changes_of(entry: Model, before: Mapping[str, Any]) -> dict[str, list[Any]]:
     return {
         name: [_audited(old), _audited(getattr(entry, name))]
         for name, old in before.items()
@@ -95,9 +95,11 @@ def _changes(entry: Model, before: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 
 def _audited(value: Any) -> Any:
+    if value is None or type(value) is str:
+        return value
     if isinstance(value, StoredFile):
         return f"{value.name} (SHA-256 {value.sha256})"
-    return value if isinstance(value, bool | int | list | dict | None) else str(value)
+    return value if isinstance(value, bool | int | list | dict) else str(value)
 
 
 def retry_work(actor: "User", work: Work) -> None:

@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from typing import Any
+from typing import ClassVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -11,6 +11,7 @@ from django.utils.translation import pgettext_lazy
 from lims.clients.names import name_key
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
+from lims.core.models import Arrived
 
 
 class Client(Mergeable):
@@ -31,15 +32,17 @@ class Client(Mergeable):
         help_text=_("It gets no reminders and no new work. Its portal accounts stay open."),
     )
 
+    objects: ClassVar[Arrived["Client"]] = Arrived()
+
     class Meta(Mergeable.Meta):
         verbose_name = _("Client")
 
     def __str__(self) -> str:
         return local(bilingual(self.name, self.name_en))
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
+    def derive(self) -> None:
         self.name_key = name_key(self.name)
-        super().save(*args, **kwargs)
+        super().derive()
 
     def get_absolute_url(self) -> str:
         return reverse("clients:detail", args=[self.pk])
@@ -73,6 +76,8 @@ class Contact(models.Model):
     user = models.OneToOneField(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="contact"
     )
+
+    objects: ClassVar[Arrived["Contact"]] = Arrived()
 
     class Meta:
         verbose_name = _("Contact")

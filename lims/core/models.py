@@ -1,5 +1,5 @@
 from collections.abc import Iterable
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 from django.db import models
 from django.utils import timezone
@@ -9,6 +9,8 @@ from lims.core.errors import Refusal
 from lims.core.hashing import sha256
 from lims.core.search import searchable_form
 from lims.core.storage import read_file
+
+M = TypeVar("M", bound=models.Model)
 
 
 class AppendOnly(models.Model):
@@ -27,14 +29,44 @@ class Searchable(models.Model):
         abstract = True
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.refresh_search_text()
+        self.derive()
         super().save(*args, **kwargs)
+
+    def derive(self) -> None:
+        """Fill in the columns that follow from others."""
+        self.refresh_search_text()
 
     def search_words(self) -> Iterable[str]:
         raise NotImplementedError
 
     def refresh_search_text(self) -> None:
         self.search_text = searchable_form(" ".join(filter(None, self.search_words())))
+
+
+class Arrival(models.Model):
+    """Ids that an import is filling. Nobody sees those rows until this one is deleted."""
+
+    kind = models.CharField(max_length=60, unique=True)
+    first = models.BigIntegerField()
+    last = models.BigIntegerField()
+    owner = models.CharField(max_length=100)
+    alive_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.first} to {self.last}"
+
+
+class Arrived(models.Manager[M]):
+    """The default manager of a table that imports fill: see lims.imports.registers.arriving."""
+
+    def get_queryset(self) -> models.QuerySet[M]:
+        source = f"FROM core_arrival WHERE kind = '{self.model._meta.label_lower}'"
+        # In this form it is worked out once, and does not change which index a query uses.
+        hidden = f'%(expressions)s BETWEEN (SELECT "first" {source}) AND (SELECT "last" {source})'
+        shown = models.Func(
+            "pk", template=f"(({hidden}) IS NOT TRUE)", output_field=models.BooleanField()
+        )
+        return super().get_queryset().filter(shown)
 
 
 class Registered(Searchable):
@@ -54,13 +86,6 @@ class Registered(Searchable):
                 violation_error_message=_("Another entry already has this ERP id."),
             )
         ]
-
-    def search_dependants(self) -> Iterable[models.QuerySet[Any]]:
-        """The entries that refer to this one, whose search words may quote it."""
-        for relation in self._meta.related_objects:
-            model = relation.related_model
-            if isinstance(model, type) and issubclass(model, Registered):
-                yield model._base_manager.filter(**{relation.field.name: self}).select_related()
 
 
 class Counter(models.Model):

@@ -8,10 +8,11 @@ from enum import Enum
 from pathlib import Path
 
 from django.conf import settings
-from django.db import InterfaceError, OperationalError, connection
+from django.db import IntegrityError, InterfaceError, OperationalError, connection
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.errors import Message, Refusal
+from lims.core.models import Arrival
 from lims.core.storage import StorageError
 
 # Less than this does not hold one large upload.
@@ -75,6 +76,9 @@ def _named_by(error: BaseException) -> Outage | None:
         return (
             Outage.STORAGE if isinstance(error, StorageError) else _OF_FILES.get(error.errno or 0)
         )
+    if isinstance(error, IntegrityError):
+        # The twin of a row that an import has written, and that no check can see yet.
+        return Outage.BUSY if Arrival.objects.exists() else None
     driver = error.__cause__
     if code := getattr(driver, "sqlite_errorcode", 0):
         return _OF_SQLITE.get(code & 0xFF)

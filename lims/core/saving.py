@@ -11,6 +11,7 @@ from lims.core.errors import Invalid
 from lims.core.models import Registered
 
 M = TypeVar("M", bound=Model)
+_BATCH = 500
 
 
 def current(entry: M) -> M:
@@ -35,10 +36,15 @@ def check_values(entry: Model, names: Collection[str]) -> None:
         raise Invalid.of_validation(error) from None
 
 
-def refresh_dependants(entry: Registered) -> None:
-    for dependants in entry.search_dependants():
-        rows = dependants.iterator(chunk_size=500)
-        while batch := list(islice(rows, 500)):
-            for row in batch:
-                row.refresh_search_text()
-            dependants.model.objects.bulk_update(batch, ["search_text"])
+def refresh_dependants(*entries: Registered) -> None:
+    """The search words of other entries may quote these, which are of one table."""
+    for relation in entries[0]._meta.related_objects if entries else ():
+        model = relation.related_model
+        if isinstance(model, type) and issubclass(model, Registered):
+            for start in range(0, len(entries), _BATCH):
+                some = {f"{relation.field.name}__in": entries[start : start + _BATCH]}
+                rows = model._base_manager.filter(**some).select_related().iterator(_BATCH)
+                while batch := list(islice(rows, _BATCH)):
+                    for row in batch:
+                        row.refresh_search_text()
+                    model._base_manager.bulk_update(batch, ["search_text"])

@@ -1,7 +1,6 @@
 """Finding rows by any part of their words, in Chinese too."""
 
 import logging
-import re
 import unicodedata
 from collections.abc import Iterable
 from typing import Any
@@ -22,7 +21,7 @@ def searchable_form(text: str) -> str:
     characters, and most Chinese words are that short. What contains what stays the same.
     """
     folded = unicodedata.normalize("NFKC", text).casefold().replace("\0", "")
-    return re.sub(r"[^\x00-\x7f]", r"\g<0>\g<0>", folded)
+    return folded if folded.isascii() else "".join([c if c < "\x80" else c + c for c in folded])
 
 
 def search(rows: QuerySet[Any], query: str) -> QuerySet[Any]:

@@ -10,6 +10,11 @@ from lims.jobs.models import Job
 class Upload(models.Model):
     """A file that awaits its preview. It is for a job's readings, or else for a register."""
 
+    class State(models.TextChoices):
+        PREVIEW = "preview"
+        STARTED = "started"
+        DONE = "done"
+
     user = models.ForeignKey(User, models.CASCADE, related_name="+")
     job = models.ForeignKey(Job, models.CASCADE, null=True, blank=True, related_name="+")
     register = models.CharField(max_length=20, blank=True)
@@ -18,6 +23,12 @@ class Upload(models.Model):
     # The fields of lims.imports.options.Options.
     options = models.JSONField(default=dict)
     uploaded_at = models.DateTimeField(default=timezone.now)
+    # A register is imported in the background.
+    state = models.CharField(max_length=10, choices=State, default=State.PREVIEW)
+    percent = models.PositiveSmallIntegerField(default=0)
+    language = models.CharField(max_length=10, blank=True)
+    # How it ended, in that language.
+    outcome = models.TextField(blank=True)
 
     def __str__(self) -> str:
         return self.name

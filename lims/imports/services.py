@@ -15,34 +15,27 @@ from calibration.tables.pieces import cut
 from calibration.tables.places import Report
 from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
-from lims.audit.log import Action
 from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
-from lims.core.files import store
 from lims.core.hashing import sha256
 from lims.core.language import local
 from lims.core.locking import writing
 from lims.core.saving import current
 from lims.entry.services import save_typing
 from lims.imports.held import READINGS_IMPORTED
-from lims.imports.models import RegisterImport, Rig, Upload
+from lims.imports.models import Rig, Upload
 from lims.imports.options import Options
 from lims.imports.preview import (
     Preview,
-    chosen_sheets,
     open_file,
     preview_readings,
-    preview_register,
 )
 from lims.imports.registers import PLANS
-from lims.imports.registers.plan import MOST_ENTRIES
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import Change, Source, replace_record
 from lims.jobs.services import attach_file
 from lims.jobs.workflow import Step, obstacles, refuse_if_any
-
-REGISTER_IMPORTED = Action("register.imported", _("Register imported"))
 
 _KEPT_FOR = datetime.timedelta(days=1)
 _MOST_WAITING = 10
@@ -59,8 +52,9 @@ def upload_file(actor: User, target: Job | str, content: bytes, name: str, rig: 
     check_access(actor, upload)
     upload.options = asdict(remembered_options(upload.subject, open_file(content), rig))
     with writing():
-        Upload.objects.filter(uploaded_at__lt=timezone.now() - _KEPT_FOR).delete()
-        own = Upload.objects.filter(user=actor).order_by("-pk").values_list("pk", flat=True)
+        idle = Upload.objects.exclude(state=Upload.State.STARTED)
+        idle.filter(uploaded_at__lt=timezone.now() - _KEPT_FOR).delete()
+        own = idle.filter(user=actor).order_by("-pk").values_list("pk", flat=True)
         Upload.objects.filter(pk__in=list(own[_MOST_WAITING - 1 :])).delete()
         upload.save()
     return upload
@@ -78,7 +72,8 @@ def adjust_upload(actor: User, upload: Upload, options: Options) -> None:
     check_access(actor, upload)
     upload.options = asdict(options)
     with writing():
-        Upload.objects.filter(pk=upload.pk).update(options=upload.options)
+        previewed = Upload.objects.filter(pk=upload.pk, state=Upload.State.PREVIEW)
+        previewed.update(options=upload.options, outcome="")
 
 
 def import_readings(actor: User, upload: Upload, revision: int, reason: str = "") -> Preview:
@@ -88,9 +83,10 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
     job = Job.objects.get(pk=upload.job_id or 0)
     preview = preview_readings(job, open_file(content), options, actor)
     with writing():
-        _refuse_errors(preview.report)
+        refuse_errors(preview.report)
         put_readings(actor, job, revision, preview.taking, (content, upload.name), options, reason)
-        _finish(actor, upload, options)
+        remember_columns(actor, upload, options)
+        Upload.objects.filter(pk=upload.pk).delete()
     return preview
 
 
@@ -118,27 +114,9 @@ def put_readings(
         READINGS_IMPORTED.record(actor, job, **facts, columns=options.columns)
 
 
-def import_register(actor: User, upload: Upload, most: int = MOST_ENTRIES) -> Preview:
-    check_access(actor, upload)
-    content, options = bytes(upload.content), Options(**upload.options)
-    sheets = chosen_sheets(open_file(content), options)
-    with writing():
-        plan = PLANS[upload.register](sheets, options, most)
-        _refuse_errors(plan.register)
-        preview = preview_register(plan)
-        plan.carry_out(actor)
-        _refuse_errors(plan.register)
-        if preview.added or preview.changed:
-            done = RegisterImport.objects.create(
-                register=upload.register,
-                file=store(content, upload.name),
-                user=actor,
-                created=preview.added,
-                changed=preview.changed,
-            )
-            REGISTER_IMPORTED.record(actor, done, sha256=done.file.sha256, columns=options.columns)
-        _finish(actor, upload, options)
-    return preview
+def outcome_of(upload: Upload, done: Preview) -> str:
+    counts = {"file": upload.name, "added": done.added, "changed": done.changed}
+    return _("%(file)s is imported: %(added)d new, %(changed)d changed.") % counts
 
 
 def check_access(actor: User, upload: Upload) -> None:
@@ -167,14 +145,13 @@ def _composed_columns(sheet: Sheet) -> Iterator[Column]:
         yield from make_header(sheet, unknown, numbers[start : start + depth]).columns
 
 
-def _refuse_errors(report: Report) -> None:
+def refuse_errors(report: Report) -> None:
     if report.errors:
         raise Refusal(_("Nothing was imported."), local(report.errors[0].text))
 
 
-def _finish(actor: User, upload: Upload, options: Options) -> None:
+def remember_columns(actor: User, upload: Upload, options: Options) -> None:
     if options.rig and options.columns:
         identity = {"subject": upload.subject, "name": options.rig}
         rig = Rig.objects.filter(**identity).first() or Rig()
         save_entry(actor, rig, {**identity, "columns": options.columns})
-    Upload.objects.filter(pk=upload.pk).delete()

@@ -4,17 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django_htmx.http import HttpResponseClientRefresh
 
 from calibration.tables.sheets import Sheet
+from lims.audit.services import retry_work
 from lims.core.access import Permission, Request, allow, require
 from lims.core.errors import NotPermitted, Refusal
 from lims.core.files import read_upload
 from lims.core.forms import bind, form_page, show_refusal
-from lims.imports import services
+from lims.imports import services, tasks
 from lims.imports.forms import PreviewForm, UploadForm
 from lims.imports.grids import grid
 from lims.imports.models import RegisterImport, Upload
@@ -27,6 +29,7 @@ from lims.imports.preview import (
     preview_register,
 )
 from lims.imports.registers import PLANS
+from lims.imports.registers.arriving import sharing_the_process
 from lims.jobs.models import Job
 
 
@@ -66,15 +69,18 @@ def _upload_page(request: Request, target: Job | str, subject: str, **context: A
 
 @allow(Permission.EDIT)
 def preview_upload(request: Request, pk: int) -> HttpResponse:
-    upload = Upload.objects.filter(pk=pk, user=request.user).select_related("job").first()
-    if upload is None:
-        raise Http404
+    own = Upload.objects.filter(user=request.user).select_related("job").defer("content")
+    upload = get_object_or_404(own, pk=pk)
+    if "HX-Request" in request.headers and upload.state != Upload.State.STARTED:
+        return HttpResponseClientRefresh()
+    if upload.state != Upload.State.PREVIEW:
+        return _progress_page(request, upload)
     sheets = open_file(bytes(upload.content))
     preview = _preview(upload, sheets)
     form = bind(request, PreviewForm, upload=upload, sheets=sheets, preview=preview)
     if form.is_bound and form.is_valid():
         try:
-            return _proceed(request, upload, form)
+            return _proceed(request, upload, form, preview)
         except NotPermitted:
             raise
         except Refusal as refusal:
@@ -94,14 +100,29 @@ def preview_upload(request: Request, pk: int) -> HttpResponse:
     return render(request, "imports/preview.html", context)
 
 
+def _progress_page(request: Request, upload: Upload) -> HttpResponse:
+    """It polls itself. Its button starts work again that has failed."""
+    if upload.state == Upload.State.DONE:
+        messages.success(request, upload.outcome)
+        return redirect(PLANS[upload.register].list_route)
+    work = tasks.work_of(upload)
+    if request.method == "POST":
+        if work and work.error:
+            retry_work(request.user, work)
+        return redirect(upload)
+    context = {"title": _("Importing %(file)s") % {"file": upload.name}, "upload": upload}
+    return render(request, "imports/progress.html", context | {"error": work and work.error})
+
+
 def _preview(upload: Upload, sheets: list[Sheet]) -> Preview:
     options = Options(**upload.options)
     if upload.job:
         return preview_readings(upload.job, sheets, options, upload.user)
-    return preview_register(PLANS[upload.register](chosen_sheets(sheets, options), options))
+    with sharing_the_process():
+        return preview_register(PLANS[upload.register](chosen_sheets(sheets, options), options))
 
 
-def _proceed(request: Request, upload: Upload, form: PreviewForm) -> HttpResponse:
+def _proceed(request: Request, upload: Upload, form: PreviewForm, preview: Preview) -> HttpResponse:
     """Only what has been previewed is imported, so any new setting leads to a new preview."""
     options, wanted = form.options(), "import" in request.POST
     services.adjust_upload(request.user, upload, options)
@@ -109,13 +130,11 @@ def _proceed(request: Request, upload: Upload, form: PreviewForm) -> HttpRespons
         if wanted:
             messages.info(request, _("You changed how the file is read. Check the preview again."))
         return redirect(upload)
-    if upload.job:
-        revision, reason = form.cleaned_data["revision"], form.cleaned_data["reason"]
-        done = services.import_readings(request.user, upload, revision, reason)
-    else:
-        done = services.import_register(request.user, upload)
-    counts = {"file": upload.name, "added": done.added, "changed": done.changed}
-    messages.success(
-        request, _("%(file)s is imported: %(added)d new, %(changed)d changed.") % counts
-    )
-    return redirect(upload.job or PLANS[upload.register].list_route)
+    if not upload.job:
+        services.refuse_errors(preview.report)
+        tasks.start_import(request.user, upload)
+        return redirect(upload)
+    revision, reason = form.cleaned_data["revision"], form.cleaned_data["reason"]
+    done = services.import_readings(request.user, upload, revision, reason)
+    messages.success(request, services.outcome_of(upload, done))
+    return redirect(upload.job)

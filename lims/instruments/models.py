@@ -2,7 +2,7 @@ import copy
 import datetime
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from dateutil.relativedelta import relativedelta
 from django.core.exceptions import ValidationError
@@ -16,7 +16,7 @@ from calibration.core.procedure import Draft, Procedure
 from lims.clients.models import Client
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
-from lims.core.models import AppendOnly, Searchable
+from lims.core.models import AppendOnly, Arrived, Searchable
 from lims.core.procedures import procedure_choices, procedure_keys, procedure_or_none
 from lims.instruments.nameplates import starting_draft
 
@@ -135,6 +135,8 @@ class Instrument(Mergeable):
     subcontracted_until = models.DateField(_("Due"), null=True, blank=True, editable=False)
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False)
 
+    objects: ClassVar[Arrived["Instrument"]] = Arrived()
+
     class Meta(Mergeable.Meta):
         verbose_name = _("Instrument")
         constraints = [
@@ -151,9 +153,9 @@ class Instrument(Mergeable):
     def __str__(self) -> str:
         return f"{self.local_name} {self.serial}"
 
-    def save(self, *args: Any, **kwargs: Any) -> None:
+    def derive(self) -> None:
         self.due_on = self.next_due()
-        super().save(*args, **kwargs)
+        super().derive()
 
     def get_absolute_url(self) -> str:
         return reverse("instruments:detail", args=[self.pk])

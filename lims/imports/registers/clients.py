@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -25,7 +26,8 @@ class ClientIndex:
     """The stored clients that go by any of `names`, in either language."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        wanted = set(map(name_key, names))
+        self._new = cache(lambda key: Client(name_key=key))
+        self._wanted = wanted = set(map(name_key, names))
         keys: dict[str, list[int]] = defaultdict(list)
         for pk, *own in Client.objects.values_list("pk", "name", "name_en").iterator():
             for name in {name_key(each) for each in own} & wanted:
@@ -40,7 +42,13 @@ class ClientIndex:
         found = list(dict.fromkeys(each.survivor for each in found))
         if len(found) > 1:
             plan.refuse(row, key, _("Several clients go by this name. Write it as registered."))
-        return found[0] if found else Client()
+        # With its key, a new one does not look for its twins again.
+        return found[0] if found else self._new(name_key(name))
+
+    def could_find(self, client: Client) -> bool:
+        return not self._wanted.isdisjoint(
+            map(name_key, filter(None, (client.name, client.name_en)))
+        )
 
 
 class ClientPlan(Plan):
@@ -49,6 +57,7 @@ class ClientPlan(Plan):
     title = _("Clients")
     permission = Permission.EDIT
     list_route = "clients:list"
+    models = Client, Contact
 
     @staticmethod
     def columns() -> list[Field]:
@@ -83,6 +92,14 @@ class ClientPlan(Plan):
             for contact in Contact.objects.order_by("pk").iterator():
                 self.contacts[contact.client_id, name_key(contact.name)] = contact
 
+    def needs_service(self, item: Item) -> bool:
+        return isinstance(item.entry, Client) and not item.is_new and "name" in item.changes
+
+    def relies_on(self, entry: Any) -> bool:
+        if isinstance(entry, Client):
+            return self.index.could_find(entry)
+        return (Client, entry.client_id) in self.items
+
     def add(self, row: int, values: dict[str, Any]) -> None:
         person = take(values, ("name", "email", "phone"), "contact_")
         identity = name_key(values["name"])
@@ -99,4 +116,4 @@ class ClientPlan(Plan):
             name = name_key(person.get("name", ""))
             contact = self.contacts.get((client.pk, name)) or Contact()
             own = Item(contact, save_contact, row, ("client", item), "contact_")
-            self.put((identity, name), own, person)
+            self.put((item, name), own, person)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.text import Text
 from calibration.tables import Field
 from calibration.tables.registers import Entry
+from lims.clients.models import Client
 from lims.clients.names import name_key
 from lims.clients.services import save_client
 from lims.core.access import Permission
@@ -40,6 +41,7 @@ class InstrumentPlan(Plan):
     title = _("Instruments")
     permission = Permission.EDIT
     list_route = "instruments:list"
+    models = Client, Instrument
 
     @staticmethod
     def columns() -> list[Field]:
@@ -63,8 +65,21 @@ class InstrumentPlan(Plan):
         stored = Instrument.objects.defer("setup")
         self.by_id = self.with_external_ids(stored, entries)
         self.by_serial: dict[tuple[int, str], list[Instrument]] = defaultdict(list)
-        for each in stored.filter(serial__in={entry.values["serial"] for entry in entries}):
+        self.serials = {entry.values["serial"] for entry in entries}
+        for each in stored.filter(serial__in=self.serials):
             self.by_serial[each.client_id, each.serial].append(each)
+
+    def needs_service(self, item: Item) -> bool:
+        """A transfer has consequences, and a retired client is refused new instruments."""
+        if item.owner is None:
+            return False
+        client: Any = item.owner[1].entry
+        return client.is_retired if item.is_new else self.is_moved(item)
+
+    def relies_on(self, entry: Any) -> bool:
+        if isinstance(entry, Client):
+            return self.clients.could_find(entry)
+        return entry.serial in self.serials and (Client, entry.client_id) in self.items
 
     def add(self, row: int, values: dict[str, Any]) -> None:
         name = values.pop("client")
@@ -79,7 +94,7 @@ class InstrumentPlan(Plan):
         instrument = self.by_id.get(values.get("external_id", "")) or self._stored(
             row, self.by_serial[client.pk, values["serial"]], values
         )
-        identity = (name_key(name), values["serial"], *(values.get(key, "") for key in _MAKE))
+        identity = (owner, values["serial"], *(values.get(key, "") for key in _MAKE))
         if instrument.merged_into_id:
             instrument = self.survivor_of(row, instrument, values, [*IDENTITY, "is_retired"])
         # A list that was exported in English has the English name in this column.

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
@@ -106,6 +107,7 @@ def _day(entry: Entry, key: str) -> datetime.date:
     return datetime.date.fromisoformat(entry.values[key])
 
 
+@lru_cache(maxsize=4096)
 def _months_between(last: datetime.date, due: datetime.date) -> int:
     """0 unless they are whole. A validity ends on the day before the anniversary, or near it."""
     months = round((due - last).days * 12 / 365.25)
@@ -135,6 +137,7 @@ def _stated_unit(heading: str, surroundings: str) -> Fraction:
     return _size(named[1] if named else "")
 
 
+@lru_cache(maxsize=256)
 def _read(text: str) -> tuple[Fraction, Fraction] | None:
     """How many, and the months in each."""
     tight = "".join(_plain(text).split())

@@ -4,10 +4,11 @@ import datetime
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model, QuerySet
+from django.db.models import Max, Model, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from calibration.core.text import Text, join
@@ -16,12 +17,13 @@ from calibration.tables.places import Place
 from calibration.tables.registers import Entry
 from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
+from lims.audit.models import AuditEntry
 from lims.core.access import Permission
 from lims.core.errors import Message, NotPermitted, Refusal
 from lims.imports.options import Options
 
-# An import is one transaction, and nobody else can save anything until it ends.
-MOST_ENTRIES = 5000
+# Of the entries that go through their services one by one, while nobody else can save.
+MOST_SINGLY = 5000
 
 _TYPES: dict[str, Callable[[str], Any]] = {
     "boolean": "true".__eq__,
@@ -34,7 +36,8 @@ class Item:
     """A row of the database, new or stored, and the `values` that the file gives it.
 
     `owner` is the item that it belongs to, under the attribute that leads there. `prefix` is what
-    the keys of its columns have before the names of its fields.
+    the keys of its columns have before the names of its fields. `trial` is the row as it
+    would be, if any value changes.
     """
 
     entry: Model
@@ -43,6 +46,7 @@ class Item:
     owner: tuple[str, "Item"] | None = None
     prefix: str = ""
     values: dict[str, Any] = field(default_factory=dict)
+    trial: Model | None = None
 
     @property
     def is_new(self) -> bool:
@@ -61,6 +65,8 @@ class Plan:
     title: ClassVar[Message]
     permission: ClassVar[Permission]
     list_route: ClassVar[str]
+    # The tables that it reads and writes, each before those that refer to it.
+    models: ClassVar[Sequence[type[Model]]]
 
     @staticmethod
     def columns() -> list[Field]:
@@ -73,7 +79,17 @@ class Plan:
     def add(self, row: int, values: dict[str, Any]) -> None:
         raise NotImplementedError
 
-    def __init__(self, sheets: Sequence[Sheet], options: Options, most: int = MOST_ENTRIES) -> None:
+    def needs_service(self, item: Item) -> bool:
+        """Whether saving it takes more than the checks of its own fields and one audit entry."""
+        return True
+
+    def relies_on(self, entry: Any) -> bool:
+        """Whether a row of the file could be taken for this stored one, which is not an item."""
+        return True
+
+    def __init__(self, sheets: Sequence[Sheet], options: Options, most: int = MOST_SINGLY) -> None:
+        self._seen = AuditEntry.objects.aggregate(last=Max("sequence"))["last"] or 0
+        self._valid: set[tuple[Any, Any]] = set()
         self.options = options
         self.fields = {each.key: each for each in self.columns()}
         self.register = read_register(list(self.fields.values()), sheets, options.columns)
@@ -81,14 +97,6 @@ class Plan:
         self._external_ids: dict[str, Item] = {}
         self._row_of: dict[Item, int] = {}
         entries = self.register.entries
-        if len(entries) > most:
-            text = Text(
-                "One import may have at most {most:,} entries. Split the file, or ask the "
-                "administrator to run flowlims import_register.",
-                "每次至多导入 {most} 条，请拆分文件，或请管理员运行 flowlims import_register。",
-            )
-            self.register.error("too-large", Place(), text.format(most=most))
-            return
         if not all(self.has_column(key) for key, each in self.fields.items() if each.required):
             return
         unread = {place.row for place in self.register.faulty}
@@ -98,6 +106,29 @@ class Plan:
             self.add(entry.row, {key: self._typed(key, text) for key, text in entry.values.items()})
         for item in self.items.values():
             self._validate(item)
+        if len(self._single_items()) > most:
+            text = Text(
+                "One import may have at most {most:,} standards, certificates, transfers and "
+                "renamed clients. Split the file, or ask the administrator to run flowlims "
+                "import_register.",
+                "每次至多导入 {most} 条标准器、溯源证书、器具转让或客户更名，"
+                "请拆分文件，或请管理员运行 flowlims import_register。",
+            )
+            self.register.error("too-large", Place(), text.format(most=most))
+
+    def is_outdated(self) -> bool:
+        """Whether the audit log has, since this was last asked, a change that concerns the plan."""
+        last = AuditEntry.objects.aggregate(last=Max("sequence"))["last"] or 0
+        since = AuditEntry.objects.filter(sequence__gt=self._seen, sequence__lte=last)
+        subjects = set(since.values_list("subject_type", "subject_id"))
+        for model in self.models:
+            ids = [int(pk) for kind, pk in subjects if kind == model._meta.label_lower]
+            for pk, entry in model._default_manager.in_bulk(ids).items():
+                is_taken = getattr(entry, "external_id", "") in self._external_ids
+                if (model, pk) in self.items or is_taken or self.relies_on(entry):
+                    return True
+        self._seen = last
+        return False
 
     def heading(self, key: str) -> str:
         return self.register.place(0, key).heading
@@ -157,9 +188,9 @@ class Plan:
         elif not place.column or place not in self.register.faulty:
             self.register.error("entry", place, text, key)
 
-    def carry_out(self, actor: User) -> None:
+    def save_singly(self, actor: User) -> None:
         """Inside `writing()`. What a service refuses becomes an error of its row."""
-        for item in self.items.values():
+        for item in self._single_items():
             values = item.changes
             if item.owner and self.is_moved(item):
                 values[item.owner[0]] = item.owner[1].entry
@@ -170,6 +201,10 @@ class Plan:
             except Refusal as refusal:
                 self._refuse_all(item, refusal.reasons)
                 return
+
+    def _single_items(self) -> list[Item]:
+        changing = (each for each in self.items.values() if each.trial or self.is_moved(each))
+        return list(filter(self.needs_service, changing))
 
     @staticmethod
     def is_moved(item: Item) -> bool:
@@ -189,20 +224,40 @@ class Plan:
         return _TYPES.get(self.fields[key].kind, str)(text)
 
     def _validate(self, item: Item) -> None:
-        if not item.changes:
+        if not (changes := item.changes):
             return
-        trial = copy(item.entry)
-        for name, value in item.changes.items():
+        item.trial = trial = item.entry if item.is_new else copy(item.entry)
+        for name, value in changes.items():
             setattr(trial, name, value)
+        reasons = {}
+        for each in _own_fields(type(trial)):
+            if each.name in changes or not (each.blank or each.has_default()):
+                try:
+                    self._check_value(each, getattr(trial, each.name), trial)
+                except ValidationError as error:
+                    reasons[each.name] = error.messages
         try:
-            trial.clean_fields([each.name for each in trial._meta.fields if each.is_relation])
-            trial.clean()
+            if not reasons:
+                trial.clean()
         except ValidationError as error:
-            self._refuse_all(item, error.message_dict)
+            reasons = ValidationError(error.update_error_dict({})).message_dict
+        self._refuse_all(item, reasons)
+
+    def _check_value(self, source: Any, value: Any, entry: Model) -> None:
+        """Most of a register's values are in it many times."""
+        known = source.creation_counter, repr(value)
+        if known not in self._valid and not (source.blank and value in source.empty_values):
+            source.clean(value, entry)
+            self._valid.add(known)
 
     def _refuse_all(self, item: Item, reasons: Mapping[str, Sequence[str]]) -> None:
         for name, messages in reasons.items():
             self.refuse(item.row, item.prefix + name, " ".join(messages))
+
+
+@cache
+def _own_fields(model: type[Model]) -> list[Any]:
+    return [each for each in model._meta.fields if each.editable and not each.is_relation]
 
 
 def take(values: dict[str, Any], keys: Sequence[str], prefix: str = "") -> dict[str, Any]:

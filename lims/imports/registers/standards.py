@@ -44,6 +44,7 @@ class StandardPlan(Plan):
     title = _("Standards")
     permission = Permission.KEEP_STANDARDS
     list_route = "standards:list"
+    models = Standard, Traceability
 
     @staticmethod
     def columns() -> list[Field]:

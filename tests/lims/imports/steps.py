@@ -2,6 +2,8 @@
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from lims.core.work import run_due_work
+
 
 def upload(client, address, content, name="file.csv", **values):
     """The preview, or the upload page again with its refusal."""
@@ -18,7 +20,11 @@ def submit(client, page, button="import", columns=None, **values):
         if chosen := (columns or {}).get(each.column.heading):
             data[each.meaning.name], data[each.unit.name] = chosen
     address = page.context["upload"].get_absolute_url()
-    return client.post(address, {**data, **values, button: ""}, follow=True)
+    page = client.post(address, {**data, **values, button: ""}, follow=True)
+    if 'id="importing"' in page.text:
+        run_due_work()
+        return client.get(address, follow=True)
+    return page
 
 
 def errors(page):

@@ -8,9 +8,10 @@ from django.urls import reverse
 
 from lims.audit.models import AuditEntry
 from lims.clients.models import Client, Contact
-from lims.core.errors import Invalid
 from lims.imports.models import RegisterImport
-from lims.imports.registers import PLANS, clients, plan
+from lims.imports.options import Options
+from lims.imports.preview import open_file
+from lims.imports.registers import PLANS
 from lims.imports.registers.statements import read_accuracy, read_range
 from lims.instruments.models import Instrument
 from lims.standards.models import Standard, Traceability
@@ -145,19 +146,25 @@ def test_new_clients_come_with_instruments_only_when_allowed(client):
     assert Client.objects.get().instruments.count() == 2
 
 
-def test_a_refusal_in_the_last_row_takes_back_the_first(client, monkeypatch):
-    def refuse(*arguments):
-        raise Invalid("No.", field="email")
+def test_a_refusal_in_the_last_row_takes_back_the_first(lab, client):
+    lab.client(name="Gone", is_retired=True)
+    page = preview(client, "instruments", "Client,Name,Serial number\nNew,Meter,1\nGone,Meter,2")
+    page = submit(client, submit(client, page, "update", adds_clients="on"))
+    assert "Nothing was imported. Row 3, column A “Client”:" in page.text
+    assert "is retired or merged" in page.text
+    assert [each.name for each in Client._base_manager.all()] == ["Gone"]
+    assert not Instrument._base_manager.exists()
 
-    monkeypatch.setattr(clients, "save_contact", refuse)
-    assert "Row 3, column F “邮箱”: No." in bring(client, "clients", CLIENTS).text
-    assert not Client.objects.exists()
+
+def test_standards_go_one_by_one_and_so_have_a_limit(lab):
+    sheets = open_file(STANDARDS.encode())
+    assert PLANS["standards"](sheets, Options(), 3).register.errors == []
+    assert "at most 2 " in PLANS["standards"](sheets, Options(), 2).register.errors[0].message
 
 
-def test_a_register_too_long_for_the_pages_is_left_to_the_command(client, tmp_path, capsys):
+def test_the_command_previews_and_imports(client, tmp_path, capsys):
     file = tmp_path / "clients.csv"
-    file.write_text("Name\n" + "The same client\n" * (plan.MOST_ENTRIES + 1))
-    assert "at most 5,000 entries" in errors(preview(client, "clients", file.read_text()))[0]
+    file.write_text("Name\n" + "The same client\n" * 2)
     call_command("import_register", "clients", file, user="reception")
     assert not Client.objects.exists()
     with pytest.raises(CommandError):

@@ -1,3 +1,5 @@
+import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,15 @@ from lims.core.commands import ConsoleCommand
 from lims.core.errors import Refusal
 from lims.core.language import local
 from lims.core.procedures import procedure_keys
-from lims.imports import services
+from lims.core.work import NotYet
+from lims.imports import services, tasks
 from lims.imports.options import Options
-from lims.imports.preview import open_file, preview_register
+from lims.imports.preview import Preview, preview_register
 from lims.imports.registers import PLANS
 
 
 class Command(ConsoleCommand):
-    help = "Preview a register that is too long for the pages, and with --save import it."
+    help = "Preview a register, and with --save import it."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("register", choices=list(PLANS))
@@ -27,7 +30,7 @@ class Command(ConsoleCommand):
         parser.add_argument("--rig", default="", help="a mapping that the pages have remembered")
         parser.add_argument("--procedure", default="", help="where a row names none")
         parser.add_argument("--add-clients", action="store_true", help="with their instruments")
-        parser.add_argument("--save", action="store_true", help="nobody else can save meanwhile")
+        parser.add_argument("--save", action="store_true", help="without it, nothing is saved")
 
     def handle(self, *args: Any, **given: Any) -> None:
         actor = self.account_called(given["user"])
@@ -40,14 +43,24 @@ class Command(ConsoleCommand):
         chosen = {"procedure": given["procedure"], "adds_clients": given["add_clients"]}
         options = Options(**upload.options | chosen)
         services.adjust_upload(actor, upload, options)
-        preview = preview_register(PLANS[register](open_file(content), options, MOST_ROWS))
+        plan = tasks.plan_for(upload, MOST_ROWS)
+        preview = preview_register(plan)
         for finding in (*preview.report.notes, *preview.report.errors):
             self.stderr.write(f"{finding.severity}: {local(finding.text)}")
         if preview.report.errors:
             raise Refusal(_("Nothing was imported."))
         if given["save"]:
-            preview = services.import_register(actor, upload, MOST_ROWS)
+            preview = _in_turn(lambda: tasks.import_register(actor, upload, MOST_ROWS, plan))
             outcome = _("Imported: %(added)d new, %(changed)d changed.")
         else:
             outcome = _("With --save: %(added)d new, %(changed)d changed.")
         self.stdout.write(outcome % {"added": preview.added, "changed": preview.changed})
+
+
+def _in_turn(attempt: Callable[[], Preview]) -> Preview:
+    """After any other import has ended."""
+    while True:
+        try:
+            return attempt()
+        except NotYet as wait:
+            time.sleep(wait.seconds)
