@@ -62,12 +62,12 @@ def before_slice(monkeypatch, number, act):
     monkeypatch.setattr(arriving, "_prepared", watched)
 
 
-def run_until_killed(monkeypatch, *acts):
+def run_until_killed(monkeypatch, name):
     """As after a kill, nothing is cleared up."""
-    with monkeypatch.context() as patch, pytest.raises(Killed):
-        for name in acts:
-            patch.setattr(arriving, name, kill)
-        run_due_work()
+    with monkeypatch.context() as patch:
+        patch.setattr(arriving, name, kill)
+        with pytest.raises(Killed):
+            run_due_work()
 
 
 def kill(*_arguments):
