@@ -9,6 +9,8 @@ demo: .venv/.installed
 	@$(BIN)/python -m tools.system_libraries
 	@FLOWLIMS_DATA_DIR="$${FLOWLIMS_DATA_DIR:-.demo}" exec $(BIN)/flowlims demo --port $(PORT)
 
+# The tests start Python dozens of times; without its cache it compiles the project each time.
+test: export PYTHONDONTWRITEBYTECODE :=
 test: .venv/.installed-dev
 	@$(BIN)/python -m tools.system_libraries --browser
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)

@@ -65,6 +65,15 @@ def _no_own_methods_without_a_database(request, monkeypatch):
         monkeypatch.setattr("lims.core.procedures.OWN_CHOICES", [])
 
 
+@pytest.fixture(autouse=True)
+def _few_trials_outside_the_budgets_tests(request, monkeypatch):
+    """Each calibrator's signature starts a Monte Carlo check, which takes seconds."""
+    if "budgets" not in request.node.nodeid.partition("::")[0]:
+        from lims.budgets import forms, tasks  # noqa: F401  (the form keeps the usual number)
+
+        monkeypatch.setattr(tasks, "USUAL_TRIALS", tasks.FEWEST_TRIALS)
+
+
 @pytest.fixture
 def lab(db, settings, tmp_path):
     """An invented laboratory with an account for each role: see DemoLab."""

@@ -17,6 +17,7 @@ CHROMIUM_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+_USUAL_NAMES = {"pango": "pango", "subset": "harfbuzz", "browser": "chromium", "poppler": "poppler"}
 # Package manager -> its install command, and its packages for each need.
 _MANAGERS = {
     "apt-get": (
@@ -26,14 +27,12 @@ _MANAGERS = {
             "pango": "libpango-1.0-0 libpangoft2-1.0-0",
             "subset": "libharfbuzz-subset0",
             "browser": "chromium-headless-shell",
+            "poppler": "poppler-utils",
         },
     ),
-    "dnf": ("dnf install -y", {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"}),
-    "pacman": (
-        "pacman -S --needed --noconfirm",
-        {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"},
-    ),
-    "brew": ("brew install", {"pango": "pango", "subset": "harfbuzz", "browser": "chromium"}),
+    "dnf": ("dnf install -y", _USUAL_NAMES | {"poppler": "poppler-utils"}),
+    "pacman": ("pacman -S --needed --noconfirm", _USUAL_NAMES),
+    "brew": ("brew install", _USUAL_NAMES),
 }
 
 
@@ -47,6 +46,7 @@ def missing(with_browser: bool) -> list[str]:
         "pango": ctypes.util.find_library("pangoft2-1.0"),
         "subset": ctypes.util.find_library("harfbuzz-subset"),
         "browser": browser_path() or not with_browser,
+        "poppler": shutil.which("pdftotext") or not with_browser,
     }
     return [need for need, found in present.items() if not found]
 
@@ -57,7 +57,7 @@ def main(with_browser: bool) -> int:
         return 0
     manager = next(filter(shutil.which, _MANAGERS), None)
     if manager is None:
-        advice = "Install Pango, HarfBuzz and, for the tests, Chromium with your package manager."
+        advice = "Install Pango, HarfBuzz and, for the tests, Chromium and Poppler."
     else:
         install, packages = _MANAGERS[manager]
         command = ["sh", "-c", f"{install} {' '.join(packages[need] for need in needs)}"]
@@ -70,8 +70,9 @@ def main(with_browser: bool) -> int:
         advice = f"Run: {'' if as_oneself else 'sudo '}sh -c '{command[-1]}'"
     if needs:
         print(f"System libraries are missing. {advice}", file=sys.stderr)
-    # Certificates can be made without harfbuzz-subset, only more slowly.
-    return int(bool(set(needs) - {"subset"}))
+    # Certificates can be made without harfbuzz-subset, only more slowly. Poppler is the second
+    # judge of PDFs in a few tests, which are skipped without it.
+    return int(bool(set(needs) - {"subset", "poppler"}))
 
 
 if __name__ == "__main__":

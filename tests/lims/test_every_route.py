@@ -151,9 +151,9 @@ def seen_by(client, user, ids, **options):
         if route.name == "security:logout":
             continue
         allowed = route.permission is Permission.PUBLIC or (user and may(user, route.permission))
-        # Where the answer is no before any id is looked at, one id will do.
+        # Where the answer is no before any id is looked at, one address will do.
         reaches_data = allowed and bool(options) == route.is_api
-        for address in route.addresses(ids if reaches_data else ids[:1]):
+        for address in route.addresses(ids) if reaches_data else route.addresses(ids[:1])[:1]:
             for method in ("get", "post"):
                 response, text, wrote = ask(client, method, address, **options)
                 seen[f"{method} {address}"] = text
