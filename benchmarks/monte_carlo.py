@@ -14,6 +14,7 @@ from calibration.core.record_json import read_record
 from uncertainty import Budget, Distribution, simulate
 
 TRIALS = 10**6
+_LEAD = {"MetroloPy": 2, "Suncal": 1.5}
 Trial = Callable[[], tuple[float, float]]
 
 
@@ -81,7 +82,9 @@ def run() -> list[Measurement]:
     )
     return [
         *(
-            Measurement.against(work, 1e3 * seconds, 1e3 * other, "ms", times=1.5, peer_name=name)
+            Measurement.against(
+                work, 1e3 * seconds, 1e3 * other, "ms", times=_LEAD[name], peer_name=name
+            )
             for name, other in zip(peers, others, strict=True)
         ),
         Measurement.at_most("10⁷ trials, peak memory of the whole process", memory, 300, "MB"),

@@ -22,6 +22,8 @@ Singles = NDArray[np.float32]
 # the standard deviation of the trials would jump from seed to seed.
 FEWEST_DEGREES_OF_FREEDOM = 5
 _AS_GOOD_AS_NORMAL = 1e6
+# expm1 has SIMD only with AVX-512. Up to here the exponent is large enough for exp − 1 to serve.
+_MOST_FREEDOM_FOR_EXP = 20
 _PILOT_TRIALS = 2**17
 _HERMITE_DEGREE = 15
 
@@ -51,7 +53,8 @@ class Sampler:
                 draws[each.name] = np.full(count, each.value, dtype=float)
                 continue
             unit = jointly[each.name] if each.name in jointly else _of_input(each, bits, count)
-            draws[each.name] = np.multiply(unit, each.standard_uncertainty, dtype=float)
+            draws[each.name] = unit.astype(float)
+            draws[each.name] *= each.standard_uncertainty
             draws[each.name] += each.value
         return draws
 
@@ -68,13 +71,13 @@ class Sampler:
 
 def _of_input(quantity: Input, bits: np.random.SFC64, count: int) -> Singles:
     """The sum of the components, with mean 0 and standard deviation 1."""
-    total = np.zeros(count, np.float32)
+    total, combined = None, quantity.standard_uncertainty
     for component in quantity.components:
         if component.standard_uncertainty:
             draws, deviation = _of_component(component, bits, count)
-            draws *= component.standard_uncertainty / quantity.standard_uncertainty / deviation
-            total += draws
-    return total
+            draws *= component.standard_uncertainty / combined / deviation
+            total = draws if total is None else np.add(total, draws, out=total)
+    return np.zeros(count, np.float32) if total is None else total
 
 
 def _of_component(component: Component, bits: np.random.SFC64, count: int) -> tuple[Singles, float]:
@@ -103,7 +106,12 @@ def _student(bits: np.random.SFC64, count: int, freedom: float) -> Singles:
     """Bailey's polar method for t/√ν: √(u^(−2/ν) − 1)·cos θ."""
     radius = _log_uniform(bits, count)
     radius *= -2 / freedom
-    np.expm1(radius, out=radius)
+    if freedom > _MOST_FREEDOM_FOR_EXP:
+        np.expm1(radius, out=radius)
+    else:
+        np.exp(radius, out=radius)
+        radius -= 1
+        np.abs(radius, out=radius)  # An exp that rounds down must not make a root of −10⁻⁷.
     return np.multiply(np.sqrt(radius, out=radius), _cosine(bits, count), out=radius)
 
 

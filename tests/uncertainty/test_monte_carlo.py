@@ -23,6 +23,8 @@ def single(*components, value=0.0, model=lambda x: x):
         (Component(1, ARCSINE), stats.arcsine(-math.sqrt(2), 2 * math.sqrt(2))),
         (Component(1, T, 5), stats.t(5, scale=math.sqrt(3 / 5))),
         (Component(1, T, 7.5), stats.t(7.5, scale=math.sqrt(5.5 / 7.5))),
+        (Component(1, T, 20), stats.t(20, scale=math.sqrt(18 / 20))),
+        (Component(1, T, 21), stats.t(21, scale=math.sqrt(19 / 21))),
         (Component(1, T, 1), stats.t(5, scale=math.sqrt(3 / 5))),
         (Component(1, T, 9e5), stats.norm()),
         (Component(1, T), stats.norm()),
