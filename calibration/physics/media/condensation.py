@@ -4,6 +4,7 @@ The gas equations know one phase only, and give a vapour's density well inside t
 equation is too coarse for a density, but places a dew point within a few kelvins.
 """
 
+import math
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -17,6 +18,8 @@ from calibration.physics.media.components import CONSTANTS
 Vector = NDArray[np.float64]
 _ROOT_2 = 2**0.5
 _CRITICAL_VOLUME_OVER_B = 3.95
+# Which of the rising roots a phase takes.
+_LIQUID, _VAPOUR = 0, -1
 # Customary binary parameters with any hydrocarbon. All other pairs take zero.
 _WITH_HYDROCARBONS = {"carbon_dioxide": 0.12, "nitrogen": 0.08, "hydrogen_sulfide": 0.07}
 _HYDROCARBONS = {name for name in CONSTANTS if name.endswith("ane")}
@@ -30,14 +33,38 @@ class _Mixture(NamedTuple):
 
     def roots(self, x: Vector) -> list[float]:
         """The compression factors at composition `x`, rising."""
-        a, b = float(x @ self.a @ x), float(x @ self.b)
-        roots = np.roots([1, b - 1, a - b * (3 * b + 2), b * (b * b + b - a)])
-        return sorted(z.real for z in roots.tolist() if not z.imag and z.real > b)
+        return _compression_factors(float(x @ self.a @ x), float(x @ self.b))
 
-    def log_fugacity_coefficients(self, x: Vector, z: float) -> Vector:
-        a, b = x @ self.a @ x, x @ self.b
-        attraction = np.log((z + (1 + _ROOT_2) * b) / (z + (1 - _ROOT_2) * b)) / (2 * _ROOT_2 * b)
-        return self.b / b * (z - 1 + a * attraction) - np.log(z - b) - 2 * attraction * (self.a @ x)
+    def log_fugacity_coefficients(self, x: Vector, phase: int) -> Vector:
+        pairs = self.a.dot(x)
+        a, b = float(x.dot(pairs)), float(x.dot(self.b))
+        z = _compression_factors(a, b)[phase]
+        attraction = math.log((z + (1 + _ROOT_2) * b) / (z + (1 - _ROOT_2) * b)) / (2 * _ROOT_2 * b)
+        return self.b * ((z - 1 + a * attraction) / b) - math.log(z - b) - 2 * attraction * pairs
+
+
+def _compression_factors(a: float, b: float) -> list[float]:
+    roots = real_roots_of_cubic(b - 1, a - b * (3 * b + 2), b * (b * b + b - a))
+    return [z for z in roots if z > b]
+
+
+def real_roots_of_cubic(c2: float, c1: float, c0: float) -> list[float]:
+    """Of z³ + c2·z² + c1·z + c0, rising, where the largest is positive.
+
+    The closed form gives that one. The others can be far smaller, and so come from their product.
+    """
+    q, r = (c2 * c2 - 3 * c1) / 9, (2 * c2**3 - 9 * c2 * c1 + 27 * c0) / 54
+    if r * r < q**3:
+        z = 2 * math.sqrt(q) * math.cos(math.acos(min(max(-r / q**1.5, -1), 1)) / 3) - c2 / 3
+    else:
+        s = -math.copysign(math.cbrt(abs(r) + math.sqrt(r * r - q**3)), r)
+        z = s + (q / s if s else 0.0) - c2 / 3
+    product = -c0 / z
+    half_sum = (c1 - product) / (2 * z)
+    if half_sum * half_sum <= product:
+        return [z]
+    larger = half_sum + math.copysign(math.sqrt(half_sum * half_sum - product), half_sum)
+    return sorted([z, larger, product / larger])
 
 
 def liquid_fraction(fractions: Mapping[str, float], pressure_mpa: float, kelvin: float) -> float:
@@ -69,8 +96,8 @@ def _flash(fractions: Mapping[str, float], pressure: float, kelvin: float) -> fl
         liquid = _balance(feed, ratios)
         x = feed / (liquid + (1 - liquid) * ratios)
         x, y = x / x.sum(), x * ratios / (x @ ratios)
-        logs = mixture.log_fugacity_coefficients(x, mixture.roots(x)[0])
-        logs -= mixture.log_fugacity_coefficients(y, mixture.roots(y)[-1])
+        logs = mixture.log_fugacity_coefficients(x, _LIQUID)
+        logs -= mixture.log_fugacity_coefficients(y, _VAPOUR)
         if np.abs(logs).max() < 1e-2 and len(roots := mixture.roots(feed)) == 1:
             # One phase. It is liquid if dense and below its critical temperature, by Li's rule.
             dense = roots[0] < _CRITICAL_VOLUME_OVER_B * (feed @ mixture.b)

@@ -1,8 +1,10 @@
 import json
 
+import numpy as np
 import pytest
 
 from calibration.physics.media import PRESETS, Gas, NaturalGas, StateError
+from calibration.physics.media.condensation import real_roots_of_cubic
 from tests.calibration.physics.media.reference import reference_rows, reference_text
 
 
@@ -119,3 +121,18 @@ def test_a_dense_gas_above_its_critical_temperature_is_still_a_gas():
 def test_an_impossible_composition_is_refused(composition):
     with pytest.raises(ValueError, match="compo"):
         Gas(composition)
+
+
+@pytest.mark.parametrize(
+    "roots",
+    [
+        (0.02, 0.3, 0.7),
+        (2e-9, 5e-8, 0.9999),
+        (-0.4, 0.01, 1.3),
+        (0.1 - 0.2j, 0.1 + 0.2j, 0.8),
+        (0.05, 0.45 - 0.3j, 0.45 + 0.3j),
+    ],
+)
+def test_a_cubics_real_roots_are_found_however_small(roots):
+    real = [each for each in roots if not each.imag]
+    assert real_roots_of_cubic(*np.poly(roots)[1:]) == pytest.approx(real, rel=1e-10, abs=0)
