@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -16,6 +15,7 @@ from calibration.physics.media import (
     SuperheatedSteam,
 )
 from calibration.physics.media import Water as LiquidWater
+from uncertainty import Numeric
 
 GASES = tuple(dict.fromkeys([*PRESETS, *COMPONENTS]))
 _ATMOSPHERE_PA = 101_325.0
@@ -25,9 +25,9 @@ _MOST_STATES, _DEGREE = 200, 5
 def _of_states(
     exact: Callable[[float, float], float],
     near: Callable[[float, float], float],
-    temperature: Any,
-    pressure: Any,
-) -> Any:
+    temperature: Numeric,
+    pressure: Numeric,
+) -> Numeric:
     """The equations take one state at a time, in MPa and °C. `near` keeps to the phase.
 
     Monte Carlo's states are many and close together, so a polynomial through a few stands in.
@@ -47,14 +47,14 @@ def _of_states(
     return chebyshev.chebval2d(scaled[0], scaled[1], inverse @ values @ inverse.T)
 
 
-def _density(medium: Medium, temperature: Any, pressure: Any) -> Any:
+def _density(medium: Medium, temperature: Numeric, pressure: Numeric) -> Numeric:
     def exact(p: float, t: float) -> float:
         return medium.state(p, t).density_kg_m3
 
     return _of_states(exact, medium.density_near, temperature, pressure)
 
 
-def _property(medium: Medium, name: str, temperature: Any, pressure: Any) -> Any:
+def _property(medium: Medium, name: str, temperature: Numeric, pressure: Numeric) -> Numeric:
     def exact(p: float, t: float) -> float:
         return getattr(medium.state(p, t), name)
 
@@ -65,29 +65,29 @@ def _gas(name: str) -> Gas:
     return Gas(PRESETS.get(name) or {name: 1})
 
 
-def water_density(temperature: Any, pressure: Any = _ATMOSPHERE_PA) -> Any:
+def water_density(temperature: Numeric, pressure: Numeric = _ATMOSPHERE_PA) -> Numeric:
     return _density(LiquidWater(), temperature, pressure)
 
 
-def water_viscosity(temperature: Any, pressure: Any = _ATMOSPHERE_PA) -> Any:
+def water_viscosity(temperature: Numeric, pressure: Numeric = _ATMOSPHERE_PA) -> Numeric:
     return _property(LiquidWater(), "viscosity_pa_s", temperature, pressure)
 
 
-def steam_density(temperature: Any, pressure: Any) -> Any:
+def steam_density(temperature: Numeric, pressure: Numeric) -> Numeric:
     return _density(SuperheatedSteam(), temperature, pressure)
 
 
-def saturated_steam_density(pressure: Any) -> Any:
+def saturated_steam_density(pressure: Numeric) -> Numeric:
     return _density(SaturatedSteam(), 0.0, pressure)
 
 
-def saturation_temperature(pressure: Any) -> Any:
+def saturation_temperature(pressure: Numeric) -> Numeric:
     return _property(SaturatedSteam(), "temperature_c", 0.0, pressure)
 
 
-def gas_density(name: str, temperature: Any, pressure: Any) -> Any:
+def gas_density(name: str, temperature: Numeric, pressure: Numeric) -> Numeric:
     return _density(_gas(name), temperature, pressure)
 
 
-def gas_z(name: str, temperature: Any, pressure: Any) -> Any:
+def gas_z(name: str, temperature: Numeric, pressure: Numeric) -> Numeric:
     return _property(_gas(name), "compression_factor", temperature, pressure)

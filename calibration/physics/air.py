@@ -1,14 +1,14 @@
 """Moist air, and its buoyancy in a weighing. Each formula takes floats or arrays."""
 
-from typing import Any
-
 import numpy as np
+
+from uncertainty import Numeric
 
 # What a scale takes its load's density to be, being adjusted with steel weights.
 WEIGHTS_KG_M3 = 8000.0
 
 
-def air_density(temperature_c: Any, pressure_pa: Any, humidity: Any) -> Any:
+def air_density(temperature_c: Numeric, pressure_pa: Numeric, humidity: Numeric) -> Numeric:
     """CIPM-2007 in kg/m³, for 15 to 27 °C and 60 to 110 kPa. `humidity` is from 0 to 1."""
     t, p, kelvin = temperature_c, pressure_pa, temperature_c + 273.15
     saturation = np.exp(
@@ -21,6 +21,6 @@ def air_density(temperature_c: Any, pressure_pa: Any, humidity: Any) -> Any:
     return 3.483740e-3 * p * (1 - 0.3780 * x) / (z * kelvin)
 
 
-def buoyancy_factor(density_kg_m3: Any, air_kg_m3: Any) -> Any:
+def buoyancy_factor(density_kg_m3: Numeric, air_kg_m3: Numeric) -> Numeric:
     """The mass of a load over what a scale shows for it."""
     return (1 - air_kg_m3 / WEIGHTS_KG_M3) / (1 - air_kg_m3 / density_kg_m3)

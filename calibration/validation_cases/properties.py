@@ -63,7 +63,7 @@ def _steam() -> Iterator[Check]:
     )
     # The speed of sound gives the isentropic exponent.
     state = SuperheatedSteam().state(30, 700 - ZERO_CELSIUS)
-    sound = (state.isentropic_exponent * 30e6 / state.density_kg_m3) ** 0.5
+    sound = ((state.isentropic_exponent or 0.0) * 30e6 / state.density_kg_m3) ** 0.5
     yield within("w / (m/s), 700 K, 30 MPa", 480.386523, sound, _NINE_DIGITS)
 
 

@@ -1,12 +1,12 @@
 """The limits of use of ISO 5167, outside which its coefficients and uncertainties do not hold."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.core.text import Text
-from calibration.physics.dp_flow.solver import Flow, PrimaryDevice
+from calibration.physics.dp_flow.solver import Flow, PrimaryDevice, Truth
 from uncertainty import Numeric
 
 _PIPE, _BORE = (
@@ -23,7 +23,7 @@ class Breach(NamedTuple):
     quantity: Text
     value: float
     limit: float
-    where: Any
+    where: Truth
 
     @property
     def text(self) -> Text:
@@ -35,7 +35,7 @@ class Breach(NamedTuple):
         ).format(quantity=self.quantity, value=value, side=side, limit=limit)
 
 
-def limits_breached(device: PrimaryDevice, flow: Flow) -> list[Breach]:
+def limits_breached(device: PrimaryDevice, flow: Flow[Numeric]) -> list[Breach]:
     return size_breaches(device) + flow_breaches(device, flow)
 
 
@@ -50,7 +50,7 @@ def size_breaches(device: PrimaryDevice) -> list[Breach]:
     ]
 
 
-def flow_breaches(device: PrimaryDevice, flow: Flow) -> list[Breach]:
+def flow_breaches(device: PrimaryDevice, flow: Flow[Numeric]) -> list[Breach]:
     """A calibrated coefficient holds over the Reynolds numbers of its calibration."""
     low: Numeric
     if device.certified:

@@ -3,16 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calibration.core.text import Text
 from calibration.physics.dp_flow import formulas
 from calibration.physics.dp_flow.devices import DeviceType
 from calibration.physics.dp_flow.materials import Expansion
 from calibration.physics.dp_flow.regression import CoefficientCurve
-from calibration.physics.media.state import State
+from calibration.physics.media.state import N_co, State
+from uncertainty import Numeric
+from uncertainty.budget import Array
+
+N = TypeVar("N", bound=Numeric)
+Truth = bool | np.bool_ | NDArray[np.bool_]
 
 _TOLERANCE = 1e-13
 _MOST_STEPS = 60
@@ -58,16 +64,16 @@ class FlowError(ValueError):
         super().__init__(self.text.en + ("" if index is None else f" (at index {index})"))
 
 
-def _require(holds: Any, code: str) -> None:
+def _require(holds: Truth, code: str) -> None:
     if holds is not True and not _everywhere(holds):
         raise FlowError(code, int(np.argmin(holds)) if np.ndim(holds) else None)
 
 
-def _everywhere(holds: Any) -> bool:
+def _everywhere(holds: Truth) -> bool:
     return bool(holds.all() if isinstance(holds, np.ndarray) else holds)
 
 
-def _positive(value: Any) -> Any:
+def _positive(value: Numeric) -> Truth:
     return (value > 0) & (value < math.inf)
 
 
@@ -92,32 +98,33 @@ class PrimaryDevice:
 
 
 @dataclass(frozen=True)
-class Flow:
+class Flow(Generic[N_co]):
     """One solution. The diameters are at line temperature, and C includes its correction."""
 
-    mass_flow_kg_s: Any
-    dp_kpa: Any
-    discharge_coefficient: Any
-    expansibility: Any
-    reynolds_number: Any
-    bore_mm: Any
-    pipe_diameter_mm: Any
-    state: State
+    mass_flow_kg_s: N_co
+    dp_kpa: N_co
+    discharge_coefficient: N_co
+    expansibility: N_co
+    reynolds_number: N_co
+    bore_mm: N_co
+    pipe_diameter_mm: N_co
+    state: State[N_co]
 
     @property
-    def beta(self) -> Any:
-        return self.bore_mm / self.pipe_diameter_mm
+    def beta(self) -> N_co:
+        bore: Numeric = self.bore_mm
+        return cast("N_co", bore / self.pipe_diameter_mm)
 
     @property
-    def pressure_ratio(self) -> Any:
+    def pressure_ratio(self) -> N_co:
         """p₂/p₁."""
-        return 1 - self.dp_kpa / (1000 * self.state.pressure_mpa)
+        return cast("N_co", 1 - self.dp_kpa / (1000 * self.state.pressure_mpa))
 
 
-class Line:
+class Line(Generic[N_co]):
     """A device at line conditions, ready for any number of solutions."""
 
-    def __init__(self, device: PrimaryDevice, state: State) -> None:
+    def __init__(self, device: PrimaryDevice, state: State[N_co]) -> None:
         kappa = 1.0 if state.isentropic_exponent is None else state.isentropic_exponent
         for each in (state.pressure_mpa, state.density_kg_m3, state.viscosity_pa_s, kappa):
             _require(_positive(each), "invalid-state")
@@ -130,7 +137,7 @@ class Line:
         self._flow_at_1_kpa = formulas.mass_flow(1.0, 1.0, bore, pipe, 1.0, state.density_kg_m3)
         self._reynolds_at_1_kg_s = formulas.reynolds_number(1.0, pipe, state.viscosity_pa_s)
 
-    def at_dp(self, dp_kpa: Any) -> Flow:
+    def at_dp(self: "Line[N]", dp_kpa: N) -> Flow[N]:
         """Δp fixes ε, which leaves C to iterate on the Reynolds number."""
         dp = _numbers(dp_kpa)
         _require(dp > 0, "dp-not-positive")
@@ -138,12 +145,12 @@ class Line:
         ideal = self._flow_at_1_kpa * expansibility * dp**0.5
         one_state = not isinstance(self._flow_at_1_kpa * self._reynolds_at_1_kg_s, np.ndarray)
         if one_state and isinstance(ideal, np.ndarray) and ideal.size > _BLOCK:
-            coefficient = _in_blocks(self._settled_coefficient, ideal)
+            coefficient: Numeric = _in_blocks(self._settled_coefficient, ideal)
         else:
             coefficient = self._settled_coefficient(ideal)
         return self._solution(coefficient * ideal, dp, coefficient, expansibility)
 
-    def at_flow(self, mass_flow_kg_s: Any) -> Flow:
+    def at_flow(self: "Line[N]", mass_flow_kg_s: N) -> Flow[N]:
         """The flow fixes Re_D and C, which leaves ε to iterate on Δp."""
         flow, beyond = _numbers(mass_flow_kg_s), "flow-unreachable"
         _require(_positive(flow), "flow-not-positive")
@@ -153,15 +160,15 @@ class Line:
         dp = _settle(lambda dp: least / self._expansibility(dp, beyond) ** 2, least, beyond)
         return self._solution(flow, dp, coefficient, self._expansibility(dp, beyond))
 
-    def _settled_coefficient(self, ideal_flow: Any) -> Any:
+    def _settled_coefficient(self, ideal_flow: Numeric) -> Numeric:
         return _settle(lambda c: self._coefficient(c * ideal_flow), 1.0, "no-coefficient")
 
-    def _coefficient(self, flow: Any) -> Any:
+    def _coefficient(self, flow: Numeric) -> Numeric:
         coefficient = self._device.correction * self._curve(flow * self._reynolds_at_1_kg_s)
         _require(_positive(coefficient), "no-coefficient")
         return coefficient
 
-    def _expansibility(self, dp: Any, otherwise: str) -> Any:
+    def _expansibility(self, dp: Numeric, otherwise: str) -> Numeric:
         drop, kappa = dp / (1000 * self._state.pressure_mpa), self._state.isentropic_exponent
         _require(drop < 1, otherwise)
         if kappa is None:
@@ -170,28 +177,31 @@ class Line:
         _require(expansibility > 0, otherwise)
         return expansibility
 
-    def _solution(self, flow: Any, dp: Any, coefficient: Any, expansibility: Any) -> Flow:
+    def _solution(
+        self, flow: Numeric, dp: Numeric, coefficient: Numeric, expansibility: Numeric
+    ) -> Flow[N_co]:
         reynolds = flow * self._reynolds_at_1_kg_s
-        return Flow(
+        solution: Flow[Numeric] = Flow(
             flow, dp, coefficient, expansibility, reynolds, self._bore, self._pipe, self._state
         )
+        return cast("Flow[N_co]", solution)  # Floats in, floats out.
 
 
-def flow_from_dp(device: PrimaryDevice, state: State, dp_kpa: Any) -> Flow:
+def flow_from_dp(device: PrimaryDevice, state: State[N], dp_kpa: N) -> Flow[N]:
     """Raises FlowError. The limits of use are a separate question."""
     return Line(device, state).at_dp(dp_kpa)
 
 
-def dp_from_flow(device: PrimaryDevice, state: State, mass_flow_kg_s: Any) -> Flow:
+def dp_from_flow(device: PrimaryDevice, state: State[N], mass_flow_kg_s: N) -> Flow[N]:
     """Raises FlowError."""
     return Line(device, state).at_flow(mass_flow_kg_s)
 
 
-def _numbers(value: Any) -> Any:
+def _numbers(value: Numeric) -> Numeric:
     return float(value) if isinstance(value, int | float) else np.asarray(value, dtype=float)
 
 
-def _in_blocks(solve: Callable[[Any], Any], values: Any) -> Any:
+def _in_blocks(solve: Callable[[Numeric], Numeric], values: Array) -> Array:
     flat, solved = values.ravel(), np.empty(values.size)
     for start in range(0, values.size, _BLOCK):
         try:
@@ -201,21 +211,26 @@ def _in_blocks(solve: Callable[[Any], Any], values: Any) -> Any:
     return solved.reshape(values.shape)
 
 
-def _settle(improve: Callable[[Any], Any], value: Any, otherwise: str) -> Any:
+def _settle(improve: Callable[[Numeric], Numeric], value: Numeric, otherwise: str) -> Numeric:
     """The positive x with improve(x) = x, by secants of the logarithms.
 
     Plain substitution would swing ever wider at a low Reynolds number, and crawl near choking.
     """
-    step: Any = None
-    last_miss: Any = None
+    step: Numeric | None = None
+    last_miss: Numeric = 0.0
     for _ in range(_MOST_STEPS):
         improved = improve(value)
         # NumPy's functions cost twenty times as much as the standard library's on one number.
-        many = isinstance(improved, np.ndarray)
-        miss = (np.log if many else math.log)(improved / value)
-        if _everywhere(abs(miss) < _TOLERANCE):
+        ratio = improved / value
+        miss = np.log(ratio) if isinstance(ratio, np.ndarray) else math.log(ratio)
+        if _everywhere((miss < _TOLERANCE) & (miss > -_TOLERANCE)):
             return improved
         weight = 1.0 if step is None else step / (last_miss - miss + 1e-300)
-        step = miss * (np.clip(weight, 0.2, 20) if many else min(max(weight, 0.2), 20))
-        value, last_miss = value * (np.exp if many else math.exp)(step), miss
-    raise FlowError(otherwise, int(np.argmax(abs(miss))) if many else None)
+        step = miss * (
+            np.clip(weight, 0.2, 20)
+            if isinstance(weight, np.ndarray)
+            else min(max(weight, 0.2), 20)
+        )
+        value = value * (np.exp(step) if isinstance(step, np.ndarray) else math.exp(step))
+        last_miss = miss
+    raise FlowError(otherwise, int(np.argmax(np.abs(miss))) if np.ndim(miss) else None)

@@ -1,16 +1,20 @@
 """What every medium gives. Pressures are absolute."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol
+from typing import Generic, Literal, Protocol
+
+from typing_extensions import TypeVar
 
 from calibration.core.text import Text
+from uncertainty import Numeric
 
 ZERO_CELSIUS = 273.15
 Quantity = Literal["pressure", "temperature"]
+N_co = TypeVar("N_co", bound=Numeric, default=float, covariant=True)
 
 
 @dataclass(frozen=True)
-class State:
+class State(Generic[N_co]):
     """A medium gives floats; the flow engine also takes arrays. A liquid has no exponent.
 
     `saturated` marks steam on the saturation line, whose pressure and temperature are then those
@@ -19,11 +23,11 @@ class State:
     properties still count as vapour.
     """
 
-    pressure_mpa: Any
-    temperature_c: Any
-    density_kg_m3: Any
-    viscosity_pa_s: Any
-    isentropic_exponent: Any = None
+    pressure_mpa: N_co
+    temperature_c: N_co
+    density_kg_m3: N_co
+    viscosity_pa_s: N_co
+    isentropic_exponent: N_co | None = None
     compression_factor: float | None = None
     molar_mass_g_mol: float | None = None
     dry_mass_fraction: float = 1.0

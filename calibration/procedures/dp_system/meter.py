@@ -139,8 +139,8 @@ class Meter:
 
     def _with_entered(self, state: State, density: float | None) -> State:
         fluid = self.setup.fluid
-        if self.density_is_read:
-            state = replace(state, density_kg_m3=density or fluid.density_kg_m3)
+        if self.density_is_read and (read := density or fluid.density_kg_m3):
+            state = replace(state, density_kg_m3=read)
         if fluid.viscosity_pa_s:
             state = replace(state, viscosity_pa_s=fluid.viscosity_pa_s)
         if fluid.isentropic_exponent and state.isentropic_exponent is not None:

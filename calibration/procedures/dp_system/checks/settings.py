@@ -25,7 +25,7 @@ def check_factor(system: System, meter: Meter, design: Flow, clause: str, sheet:
     standard = meter.device.type.coefficient(design.beta, design.pipe_diameter_mm)(
         design.reynolds_number
     )
-    ratio = design.discharge_coefficient / meter.device.correction / standard
+    ratio = design.discharge_coefficient / meter.device.correction / float(standard)
     if abs(ratio - meter.factor) < abs(meter.factor - 1) / 4:
         text = Text(
             "The calibrated coefficient is already {ratio:.4f} times the standard's, and this "
