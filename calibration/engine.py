@@ -101,6 +101,8 @@ def _calculate_once(procedure: Procedure[Any], data: Any, options: Options) -> C
 def _all_finite(figures: Result) -> bool:
     values: list[Any] = [figures]
     for value in values:
+        if type(value) is str:  # As half of them are.
+            continue
         if isinstance(value, float):
             if not math.isfinite(value):
                 return False

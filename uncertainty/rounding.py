@@ -1,6 +1,7 @@
 """Rounding for display, once and in decimal arithmetic (GB/T 8170-2008: ties go to even)."""
 
 from decimal import ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
+from functools import lru_cache
 
 _WIDE = Context(prec=400)
 # After a subtraction, binary noise is small against the numbers subtracted and not against the
@@ -75,7 +76,12 @@ def _significant(value: float | Decimal, digits: int, up: bool) -> tuple[Decimal
 
 
 def _quantize(value: Decimal, exponent: int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
-    return value.quantize(Decimal(1).scaleb(exponent), rounding, _WIDE)
+    return value.quantize(_power_of_ten(exponent), rounding, _WIDE)
+
+
+@lru_cache(maxsize=128)
+def _power_of_ten(exponent: int) -> Decimal:
+    return Decimal(1).scaleb(exponent)
 
 
 def _text(value: Decimal) -> str:

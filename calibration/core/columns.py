@@ -48,27 +48,30 @@ def columns_of(record: Part) -> dict[str, Column]:
     """By path, * standing for an index. Excluded runs and the record as found are left out."""
     columns: dict[str, Column] = {}
 
-    def visit(node: Node, value: Any, pattern: str, entry: Entry) -> None:
-        _, _, within, series = entry
+    def visit(
+        node: Node, value: Any, pattern: str, path: str, within: tuple[Part, ...], series: str
+    ) -> None:
+        if node.kind in ("number", "integer", "accuracy"):
+            if pattern not in columns:
+                columns[pattern] = Column(node)
+            columns[pattern].entries.append(Entry(path, value, within, series))
         if node.item is not None:
             is_range = node.limits.get("max_length") == 2
             repeats = (node.item.is_scalar and not is_range) or "excluded" in node.item.children
+            pattern, series = f"{pattern}.*", path if repeats else ""
             for index, each in enumerate(value):
-                inner = Entry(f"{entry.path}.{index}", each, within, entry.path if repeats else "")
-                visit(node.item, each, f"{pattern}.*", inner)
-            return
-        if node.kind in ("number", "integer", "accuracy"):
-            columns.setdefault(pattern, Column(node)).entries.append(entry)
-        if node.children and not getattr(value, "excluded", None):
-            dot, within = "." if pattern else "", (*within, value)
+                visit(node.item, each, pattern, f"{path}.{index}", within, series)
+        elif node.children and not vars(value).get("excluded"):
+            if pattern:
+                pattern, path = f"{pattern}.", f"{path}."
+            within = (*within, value)
             for (name, child), each in zip(
                 node.children.items(), vars(value).values(), strict=True
             ):
                 if each is not None and name != BEFORE and not child.declared.hidden:
-                    inner = Entry(f"{entry.path}{dot}{name}", each, within, series)
-                    visit(child, each, f"{pattern}{dot}{name}", inner)
+                    visit(child, each, pattern + name, path + name, within, series)
 
-    visit(outline(type(record)), record, "", Entry("", record, (), ""))
+    visit(outline(type(record)), record, "", "", (), "")
     return columns
 
 

@@ -19,7 +19,7 @@ class Reading(float):
     digits: str
 
     def __new__(cls, digits: str) -> Self:
-        reading = super().__new__(cls, digits)
+        reading = float.__new__(cls, digits)
         reading.digits = digits
         return reading
 
@@ -33,6 +33,9 @@ def digits_of(value: float | None) -> str:
 
 def read_number(value: object) -> Reading | None:
     """`value` as a Reading, or None if it is not a finite decimal number."""
+    if type(value) is float:
+        # Python writes a finite float as a short decimal, and NaN fails the comparison.
+        return Reading(repr(value)) if abs(value) <= LARGEST else None
     if isinstance(value, Reading):
         digits = value.digits
     elif isinstance(value, str):

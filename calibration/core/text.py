@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import not_
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
@@ -9,7 +10,7 @@ from pydantic import AfterValidator, Field
 from calibration.core.notation import Run, could_be_misread, letters_of, set_words
 
 DocumentLanguage = Literal["zh", "en", "both"]
-Marks = Annotated[tuple[str, ...], Field(exclude_if=lambda marks: not marks)]
+Marks = Annotated[tuple[str, ...], Field(exclude_if=not_)]
 
 
 @dataclass(frozen=True)
@@ -39,11 +40,11 @@ class Text:
 
     def format(self, **values: object) -> "Text":
         """Fill the {names} of both sides. A Text gives each its side; a str stays as typed."""
-
-        def fill(template: str, language: str) -> str:
-            return template.format(**{key: say(each, language) for key, each in values.items()})
-
-        return _made_of(fill(self.en, "en"), fill(self.zh, "zh"), [self, *values.values()])
+        en, zh = dict(values), dict(values)
+        for key, each in values.items():
+            if isinstance(each, Text):
+                en[key], zh[key] = each.en, each.zh
+        return _made_of(self.en.format_map(en), self.zh.format_map(zh), [self, *values.values()])
 
     def as_json(self) -> dict[str, Any]:
         marks = {"verbatim": list(self.verbatim)} if self.verbatim else {}
@@ -72,12 +73,16 @@ def join(parts: list[Text], en: str = ", ", zh: str = "、") -> Text:
 
 
 def _made_of(en: str, zh: str, parts: Iterable[object]) -> Text:
-    symbols: set[str] = set()
-    verbatim: set[str] = set()
+    symbols: list[str] = []
+    verbatim: list[str] = []
     for part in parts:
         if isinstance(part, Text):
-            symbols.update(part.symbols)
-            verbatim.update(part.verbatim)
+            symbols += part.symbols
+            verbatim += part.verbatim
         elif isinstance(part, str):
-            verbatim.update(filter(could_be_misread, part.splitlines()))
-    return Text(en, zh, symbols=tuple(sorted(symbols)), verbatim=tuple(sorted(verbatim)))
+            verbatim += filter(could_be_misread, part.splitlines())
+    return Text(en, zh, symbols=_each_once(symbols), verbatim=_each_once(verbatim))
+
+
+def _each_once(marks: list[str]) -> tuple[str, ...]:
+    return tuple(sorted(set(marks))) if marks else ()

@@ -31,6 +31,7 @@ from uncertainty.rounding import exceeds
 COVERAGE_FACTOR = 2
 # A meter further out than this many times its limit, or than this with none, may be a slip.
 _LIMITS_OUT, _PERCENT_OUT = 3, 5.0
+_EXPANDED = Text("U (k = {k}), {unit}", "U (k = {k})，{unit}")
 
 
 class Worksheet:
@@ -111,15 +112,16 @@ class Worksheet:
             self.doubt_large_error(path, error, mpe, unit)
         if expanded / scale > plausible_uncertainty_percent:
             self._doubt_large_uncertainty(path, statement)
-        label = Text("U (k = {k}), {unit}", "U (k = {k})，{unit}").format(k=statement.k, unit=unit)
+        label = _EXPANDED.format(k=statement.k, unit=unit)
         self.show(path, label, statement.printed.expanded_uncertainty_percent)
         return statement
 
     def doubt_large_error(
         self, path: str, error: float, mpe: float | None, unit: str = "%"
     ) -> None:
-        said = any((each.code, each.path) == ("large-error", path) for each in self.findings)
-        if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT) and not said:
+        if abs(error) > (_LIMITS_OUT * mpe if mpe else _PERCENT_OUT) and not any(
+            (each.code, each.path) == ("large-error", path) for each in self.findings
+        ):
             text = Text(
                 "An error of {error:+.3g} {unit} is so large that a slip is more likely. Check the "
                 "readings, their units and the meter's settings.",
@@ -188,7 +190,8 @@ class Worksheet:
     ) -> Printed:
         up = self.options.rounding == "up"
         # Rounding to nearest must not take the printed U below the CMC either.
-        up = up or exceeds(floor, float(round_significant(reported, 2)))
+        if floor and not up:
+            up = exceeds(floor, float(round_significant(reported, 2)))
         absolute = reported * abs(measurand.value) / 100 if measurand.relative else reported
         return Printed(
             value=value or round_result(measurand.value, absolute, up=up)[0],

@@ -14,7 +14,7 @@ from calibration.core.numbers import digits_of, read_number
 from calibration.core.paths import leaves
 from calibration.core.statements import statements
 from calibration.entry.drafts import unit_of
-from calibration.registry import KEYS, STARTERS, get_procedure
+from calibration.registry import KEYS, STARTERS, get_procedure, method_from_text, starter_text
 from tests.calibration.agreement import RECORDS, load_record
 from tests.calibration.editing import edited
 
@@ -23,7 +23,10 @@ SEED = 17025
 
 def good_records():
     names = sorted(path.name.partition(".")[0] for path in RECORDS.glob("*.expected.json"))
-    examples = {f"{key} example": get_procedure(key).example() for key in (*KEYS, *STARTERS)}
+    # Starters by their text: tests are collected with no database to ask for approved editions.
+    starters = [method_from_text(starter_text(key)) for key in STARTERS]
+    procedures = [*map(get_procedure, KEYS), *starters]
+    examples = {f"{each.key} example": each.example() for each in procedures}
     return {name: load_record(name) for name in names} | examples
 
 
@@ -55,15 +58,19 @@ def challenges(calculation):
     return {(each.code, each.path) for each in found if each.confirm or each.severity != "note"}
 
 
+def stages(calculation):
+    return [each.result for each in (calculation, calculation.before_adjustment) if each]
+
+
 def moved(old, new):
-    """Whether a stated result or its U moved by more than METHODS lets implementations differ."""
-    pairs = [(old.result, new.result)]
-    if old.before_adjustment:
-        pairs.append((old.before_adjustment.result, new.before_adjustment.result))
-    for before, after in pairs:
-        if before["statements"] != after["statements"]:
+    """Whether a stated result or its U moved by more than METHODS lets implementations differ.
+
+    `old` holds the statements of each stage by path, and `new` each stage's result.
+    """
+    for before, after in zip(old, new[: len(old)], strict=True):
+        if list(before) != after["statements"]:
             return True
-        for (_, one), (_, other) in zip(statements(before), statements(after), strict=True):
+        for one, (_, other) in zip(before.values(), statements(after), strict=True):
             value, expanded = one.measurand.value, one.expanded_uncertainty_percent
             tolerance = 2e-5 * abs(value) if one.measurand.relative else 0.001
             near = expanded / 100 if one.measurand.in_own_unit else 0.001
@@ -81,6 +88,7 @@ def moved(old, new):
 def sweep(record):
     """How many slips move a result or are refused, and the descriptions of the unchallenged."""
     good = calculate(record)
+    stated, known = [dict(statements(each)) for each in stages(good)], challenges(good)
     counted, unchallenged = 0, []
     for description, changes in slips_of(record):
         try:
@@ -88,9 +96,9 @@ def sweep(record):
         except RecordError:
             counted += 1
             continue
-        if moved(good, slipped):
+        if moved(stated, stages(slipped)):
             counted += 1
-            if not challenges(slipped) - challenges(good):
+            if not challenges(slipped) - known:
                 unchallenged.append(description)
     return counted, unchallenged
 
