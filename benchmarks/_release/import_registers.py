@@ -10,6 +10,7 @@ import statistics
 import sys
 import threading
 import time
+from importlib import import_module
 from itertools import count
 from pathlib import Path
 
@@ -21,17 +22,15 @@ from django.core.management import call_command  # noqa: E402
 from django.test import Client as Browser  # noqa: E402
 
 import lims  # noqa: E402
+from lims.core.work import run_due_work  # noqa: E402
 from lims.demo.builder import DemoLab  # noqa: E402
 from lims.imports import services  # noqa: E402
+from lims.imports.models import Upload  # noqa: E402
 from lims.imports.options import Options  # noqa: E402
 from lims.instruments.models import Instrument  # noqa: E402
 
 if not Path(lims.__file__).is_relative_to(os.environ["PYTHONPATH"]):
     raise SystemExit(f"The wrong flowlims was imported: {lims.__file__}")
-# The release has it among the services.
-import_register = getattr(services, "import_register", None)
-if import_register is None:
-    from lims.imports.tasks import import_register
 call_command("migrate", verbosity=0)
 actor = DemoLab().users["reception"]
 browser, numbers = Browser(SERVER_NAME="localhost"), count()
@@ -63,6 +62,15 @@ def keep_saving(taken: list[float], ended: threading.Event) -> None:
         taken.append(save())
 
 
+def carry_out(upload: Upload) -> None:
+    """All that the button starts. The release does it in the request."""
+    if at_once := getattr(services, "import_register", None):
+        at_once(actor, upload)
+    else:
+        import_module("lims.imports.tasks").start_import(actor, upload)
+        run_due_work()
+
+
 def measure(mode: str, rows: int) -> dict[str, float]:
     upload = services.upload_file(actor, "instruments", register(rows), "register.csv")
     services.adjust_upload(actor, upload, Options(procedure="averaging-pitot", adds_clients=True))
@@ -73,7 +81,7 @@ def measure(mode: str, rows: int) -> dict[str, float]:
         (saver := threading.Thread(target=keep_saving, args=(saves, ended))).start()
     clock, processor = time.perf_counter(), time.process_time()
     try:
-        import_register(actor, upload)  # type: ignore[misc]
+        carry_out(upload)
     finally:
         ended.set()
     clock, processor = time.perf_counter() - clock, time.process_time() - processor

@@ -43,7 +43,7 @@ def work_of(upload: Upload) -> Work | None:
 def import_in_background(upload_id: int) -> None:
     started = Upload.objects.filter(pk=upload_id, state=Upload.State.STARTED)
     if upload := started.first():
-        with translation.override(upload.language):
+        with translation.override(upload.language), sharing_the_process():
             try:
                 import_register(upload.user, upload)
             except Refusal as refusal:
@@ -83,6 +83,8 @@ def _name(upload: Upload) -> str:
 def _carry_out(actor: User, upload: Upload, plan: Plan) -> Preview:
     services.refuse_errors(plan.register)
     preview, row = preview_register(plan), Upload.objects.filter(pk=upload.pk)
+    has_effect = preview.added or preview.changed
+    file = store(bytes(upload.content), upload.name) if has_effect else None
 
     def advance(percent: int) -> None:
         row.update(percent=percent)
@@ -90,10 +92,10 @@ def _carry_out(actor: User, upload: Upload, plan: Plan) -> Preview:
     def finish() -> None:
         services.check_access(current(actor), upload)
         services.refuse_errors(plan.register)
-        if preview.added or preview.changed:
+        if file:
             done = RegisterImport.objects.create(
                 register=upload.register,
-                file=store(bytes(upload.content), upload.name),
+                file=file,
                 user=actor,
                 created=preview.added,
                 changed=preview.changed,

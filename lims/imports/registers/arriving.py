@@ -79,7 +79,8 @@ def carry_out(
             with _turn():
                 _hold(owner)
                 write()
-                advance(99 * done // total)
+                if (percent := 99 * done // total) > 99 * (done - len(items)) // total:
+                    advance(percent)
         updates = [_update(items) for items in changed.values()]
         # Most of the checking is done before the lock.
         _check(plan)
@@ -104,15 +105,17 @@ def sharing_the_process() -> Iterator[None]:
     Each of their queries would wait 5 ms for it, and all of them for a collection of garbage
     that searches every cell of the file.
     """
-    interval, was_collecting = sys.getswitchinterval(), gc.isenabled()
+    if not gc.isenabled():
+        yield
+        return
+    interval = sys.getswitchinterval()
     sys.setswitchinterval(0.0002)
     gc.disable()
     try:
         yield
     finally:
         sys.setswitchinterval(interval)
-        if was_collecting:
-            gc.enable()
+        gc.enable()
 
 
 @contextmanager

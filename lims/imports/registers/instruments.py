@@ -14,7 +14,7 @@ from lims.core.access import Permission
 from lims.imports.registers.clients import CLIENT_HEADINGS, ClientIndex
 from lims.imports.registers.columns import column, equipment_columns
 from lims.imports.registers.intervals import heed_due_date, read_intervals
-from lims.imports.registers.plan import Item, Plan, take
+from lims.imports.registers.plan import Item, Plan, among, take
 from lims.instruments.models import IDENTITY, Instrument
 from lims.instruments.services import save_instrument
 
@@ -66,7 +66,7 @@ class InstrumentPlan(Plan):
         self.by_id = self.with_external_ids(stored, entries)
         self.by_serial: dict[tuple[int, str], list[Instrument]] = defaultdict(list)
         self.serials = {entry.values["serial"] for entry in entries}
-        for each in stored.filter(serial__in=self.serials):
+        for each in among(stored, "serial", self.serials):
             self.by_serial[each.client_id, each.serial].append(each)
 
     def needs_service(self, item: Item) -> bool:

@@ -1,7 +1,7 @@
 """What importing a register would do, worked out without writing anything."""
 
 import datetime
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cache
@@ -24,6 +24,7 @@ from lims.imports.options import Options
 
 # Of the entries that go through their services one by one, while nobody else can save.
 MOST_SINGLY = 5000
+_MOST_PARAMETERS = 2000
 
 _TYPES: dict[str, Callable[[str], Any]] = {
     "boolean": "true".__eq__,
@@ -95,6 +96,7 @@ class Plan:
         self.register = read_register(list(self.fields.values()), sheets, options.columns)
         self.items: dict[Hashable, Item] = {}
         self._external_ids: dict[str, Item] = {}
+        self._single_items: list[Item] = []
         self._row_of: dict[Item, int] = {}
         entries = self.register.entries
         if not all(self.has_column(key) for key, each in self.fields.items() if each.required):
@@ -106,7 +108,9 @@ class Plan:
             self.add(entry.row, {key: self._typed(key, text) for key, text in entry.values.items()})
         for item in self.items.values():
             self._validate(item)
-        if len(self._single_items()) > most:
+        changing = (each for each in self.items.values() if each.trial or self.is_moved(each))
+        self._single_items = list(filter(self.needs_service, changing))
+        if len(self._single_items) > most:
             text = Text(
                 "One import may have at most {most:,} standards, certificates, transfers and "
                 "renamed clients. Split the file, or ask the administrator to run flowlims "
@@ -140,7 +144,7 @@ class Plan:
     def with_external_ids(stored: QuerySet[Any], entries: Sequence[Entry]) -> dict[str, Any]:
         """An ERP's id finds an entry before its name does, so that a file can rename it."""
         ids = {each.values["external_id"] for each in entries if "external_id" in each.values}
-        rows = stored.exclude(external_id="").filter(external_id__in=ids)
+        rows = among(stored.exclude(external_id=""), "external_id", ids)
         return {each.external_id: each for each in rows}
 
     def put(self, identity: Hashable, item: Item, values: Mapping[str, Any]) -> Item:
@@ -190,7 +194,7 @@ class Plan:
 
     def save_singly(self, actor: User) -> None:
         """Inside `writing()`. What a service refuses becomes an error of its row."""
-        for item in self._single_items():
+        for item in self._single_items:
             values = item.changes
             if item.owner and self.is_moved(item):
                 values[item.owner[0]] = item.owner[1].entry
@@ -201,10 +205,6 @@ class Plan:
             except Refusal as refusal:
                 self._refuse_all(item, refusal.reasons)
                 return
-
-    def _single_items(self) -> list[Item]:
-        changing = (each for each in self.items.values() if each.trial or self.is_moved(each))
-        return list(filter(self.needs_service, changing))
 
     @staticmethod
     def is_moved(item: Item) -> bool:
@@ -258,6 +258,13 @@ class Plan:
 @cache
 def _own_fields(model: type[Model]) -> list[Any]:
     return [each for each in model._meta.fields if each.editable and not each.is_relation]
+
+
+def among(stored: QuerySet[Any], name: str, values: Collection[str]) -> Iterator[Any]:
+    """In several queries, since SQLite limits the parameters of one."""
+    listed = list(values)
+    for start in range(0, len(listed), _MOST_PARAMETERS):
+        yield from stored.filter(**{f"{name}__in": listed[start : start + _MOST_PARAMETERS]})
 
 
 def take(values: dict[str, Any], keys: Sequence[str], prefix: str = "") -> dict[str, Any]:

@@ -15,7 +15,7 @@ from lims.accounts.models import User
 from lims.clients.names import name_key
 from lims.core.access import Permission
 from lims.imports.registers.columns import column, equipment_columns, headings
-from lims.imports.registers.plan import Item, Plan, take
+from lims.imports.registers.plan import Item, Plan, among, take
 from lims.imports.registers.statements import Said, read_accuracy, read_range, unit_around
 from lims.standards.models import Proposal, Standard, Traceability
 from lims.standards.services import add_traceability, fills_a_gap, save_standard
@@ -78,7 +78,7 @@ class StandardPlan(Plan):
         self.by_id = self.with_external_ids(stored, entries)
         self.by_name = {
             (each.serial, name_key(name)): each
-            for each in stored.filter(serial__in={entry.values["serial"] for entry in entries})
+            for each in among(stored, "serial", {entry.values["serial"] for entry in entries})
             for name in (each.name_en, each.name)
         }
         if not self.has_column("number") and any(map(self.has_column, _CERTIFICATE)):

@@ -170,7 +170,7 @@ def test_the_exact_twin_of_a_hidden_row_is_asked_to_wait(lab, old, as_user, monk
 def test_a_failure_is_shown_and_can_be_retried(lab, old, as_user, monkeypatch):
     desk, upload = as_user("reception"), start(lab)
     with monkeypatch.context() as patch:
-        patch.setattr(tasks, "store", lambda *_: open("/no/such/folder"))  # noqa: SIM115
+        patch.setattr(services, "outcome_of", lambda *_: open("/no/such/folder"))  # noqa: SIM115
         run_due_work()
     assert_whole(0)
     assert "nothing was imported" in desk.get(upload.get_absolute_url()).text

@@ -9,7 +9,7 @@ import pytest
 from calibration.tables import read_sheets
 from lims.clients.models import Client
 from lims.imports.options import Options
-from lims.imports.registers import PLANS
+from lims.imports.registers import PLANS, arriving
 from lims.instruments.models import Instrument
 from lims.merges.services import merge_entries
 from lims.standards.models import Traceability
@@ -24,6 +24,10 @@ def planned(content, register="instruments", **columns):
         content = (FILES / content).read_bytes() if content.endswith(".csv") else content.encode()
     options = Options(columns=columns, procedure="averaging-pitot", adds_clients=True)
     return PLANS[register](read_sheets(content), options)
+
+
+def carry_out(plan, actor):
+    arriving.carry_out(plan, actor, "test ", advance=lambda percent: None, finish=lambda: None)
 
 
 def rows(plan, model=Instrument):
@@ -75,7 +79,7 @@ def test_a_ditto_is_the_cell_above():
 def test_the_dates_show_that_an_interval_is_in_years(lab):
     plan = planned("register-interval-in-years.csv")
     assert "Taken as years" in said(plan.register.notes)
-    plan.carry_out(lab.users["reception"])
+    carry_out(plan, lab.users["reception"])
     assert Instrument.objects.get().due_on == datetime.date(2028, 3, 5)
 
 
@@ -235,7 +239,7 @@ def test_a_file_that_names_merged_entries_finds_their_survivors(lab):
         ("instruments", "客户,名称,编号,备注\n甲司,表,A-1,Seen\n甲公司【北区】,表,A1,Seen"),
     ]:
         plan = planned(content, register)
-        plan.carry_out(lab.users["reception"])
+        carry_out(plan, lab.users["reception"])
         assert said(plan.register.errors) == ""
     assert Client.objects.get(notes="Seen").name == "甲公司（北区）"
     assert Instrument.objects.get(notes="Seen").serial == "A1"
@@ -250,5 +254,5 @@ def test_a_certificate_that_reaches_back_is_said_to_wait_for_a_second_person(lab
         "standards",
     )
     assert "once a second person confirms" in said(plan.register.notes)
-    plan.carry_out(lab.users["approver"])
+    carry_out(plan, lab.users["approver"])
     assert (used.proposals.count(), used.entries.filter(number="Old").count()) == (1, 0)
