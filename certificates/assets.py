@@ -71,16 +71,20 @@ def printable_image(assets: Assets, name: str, what: Text) -> bytes:
         raise AssetError(text.format(what=what, size=MAX_IMAGE_PIXELS // 10**6)) from error
 
 
+def in_rgba(image: Image.Image) -> Image.Image:
+    if image.mode.startswith("I"):
+        # Pillow clips 16-bit grey, as scanners save it, instead of scaling it.
+        image = image.point(lambda level: level / 257)
+    return image.convert("RGBA")
+
+
 @lru_cache(maxsize=16)
 def _for_print(content: bytes) -> bytes:
     with Image.open(BytesIO(content), formats=["PNG", "JPEG"]) as source:
         if source.width * source.height > MAX_IMAGE_PIXELS:
             raise ValueError("too many pixels")
         image = ImageOps.exif_transpose(source)
-    if image.mode.startswith("I"):
-        # Pillow clips 16-bit grey, as scanners save it, instead of scaling it.
-        image = image.point(lambda level: level / 257)
-    image = image.convert("RGBA")
+    image = in_rgba(image)
     image.thumbnail((_PRINTED_PIXELS, _PRINTED_PIXELS))
     # Nothing prints beneath an image, so white paper stands in for transparency.
     paper = Image.new("RGB", image.size, "white")

@@ -1,5 +1,6 @@
 """Turn a calculation into the content of its documents."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from calibration import Calculation, Options
@@ -20,9 +21,16 @@ from certificates.snapshot import (
 
 
 def build_content(
-    calculation: Calculation, record: dict[str, Any], options: Options, **particulars: Any
+    calculation: Calculation,
+    record: dict[str, Any],
+    options: Options,
+    by_kind: Mapping[str, dict[str, Any]] | None = None,
+    **particulars: Any,
 ) -> Content:
-    """`particulars` are the fields of Content that no calculation knows: the parties, say."""
+    """`particulars` are the fields of Content that no calculation knows: the parties, say.
+
+    `by_kind` has those that depend on the kind of document, which only the result decides.
+    """
     procedure, result = calculation.procedure, calculation.result
     verdict = Verdict.model_validate(result["verdict"]) if "verdict" in result else None
     kind: DocumentKind = "failure-notice" if verdict and not verdict.passed else procedure.kind
@@ -53,7 +61,7 @@ def build_content(
         "valid_until": verdict.valid_until if verdict and verdict.passed else None,
         "accredited": bool(stated) and all(each.scope and each.scope.inside for each in stated),
     }
-    return Content.model_validate(calculated | particulars)
+    return Content.model_validate(calculated | particulars | (by_kind or {}).get(kind, {}))
 
 
 def draft_snapshot(

@@ -19,7 +19,7 @@ _INVISIBLE = re.compile(
     "\ufe00-\ufe0f\ufeff\U000e0100-\U000e01ef]"
 )
 _LINE_BREAKS = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
-_NOT_PRINTED = {"record", "result", "options"}
+_NOT_PRINTED = {"record", "result", "options", "form"}
 # What happened cannot be reworded, so it must never stand in the way of a document.
 _HISTORY = {"corrections", "doubts", "amendment"}
 _EXCERPT = 12
@@ -30,6 +30,8 @@ _PLACES = {
     "instrument": Text("the instrument's description", "仪器信息"),
     "place": Text("the place of calibration", "校准地点"),
     "standards": Text("the standards used", "所用计量标准"),
+    "assessment": Text("the assessment certificate", "计量标准考核证书"),
+    "statements": Text("the statements", "声明"),
     "certificate_blocks": Text("the results", "结果"),
     "original_record_blocks": Text("the original record", "原始记录"),
     "deviations": Text("the deviations", "偏离说明"),

@@ -32,7 +32,7 @@ def outcome(content: Content, issued_at: datetime.datetime | None) -> list[Fact]
     if content.kind == "calibration":
         return facts
     regulation = fact("Regulation", "检定依据", content.specification.code)
-    return [regulation, _conclusion(content), *facts, *_validity(content)]
+    return [regulation, conclusion(content), *facts, *_validity(content)]
 
 
 def crowds_the_cover(content: Content) -> bool:
@@ -46,6 +46,7 @@ def crowds_the_cover(content: Content) -> bool:
 def conditions_fit_one_page(content: Content) -> bool:
     """If not, the results follow on directly, rather than after a nearly empty page."""
     rows = len(content.standards) + len(content.deviations) + 2 * bool(content.deviations)
+    rows += 2 * bool(content.assessment) + max(len(content.statements) - 3, 0)
     if content.amendment:
         rows += 3 + len(content.amendment.changes)
     return rows <= _SPARE_ROWS
@@ -53,17 +54,34 @@ def conditions_fit_one_page(content: Content) -> bool:
 
 def record_heading(content: Content) -> list[Fact]:
     job = [fact("Job No.", "任务编号", content.job_number)] if content.job_number else []
-    verdict = [] if content.kind == "calibration" else [_conclusion(content), *_validity(content)]
+    verdict = [] if content.kind == "calibration" else [conclusion(content), *_validity(content)]
     return [*identification(content), *job, *basis(content), *circumstances(content), *verdict]
 
 
-def basis(content: Content) -> list[Fact]:
+def citation(content: Content) -> Text:
     specification = content.specification
-    named = Text("{code} {title}", "{code}《{title}》").format(
+    return Text("{code} {title}", "{code}《{title}》").format(
         code=specification.code, title=specification.title
     )
+
+
+def basis(content: Content) -> list[Fact]:
     # The results say which of a specification's methods was used.
-    return [fact("Specification", "技术依据", named)]
+    facts = [fact("Specification", "技术依据", citation(content))]
+    if number := content.laboratory.authorisation_number:
+        facts.append(fact("Authorisation No.", "计量授权证书号", number))
+    return facts
+
+
+def assessment(content: Content) -> list[Fact]:
+    if (held := content.assessment) is None:
+        return []
+    return [
+        fact("Main standard", "计量标准名称", held.standard),
+        fact("Assessment certificate", "计量标准考核证书", held.number),
+        fact("Issued by", "发证机关", held.issuer),
+        fact("Valid until", "有效期至", held.valid_until.isoformat()),
+    ]
 
 
 def coverage(content: Content) -> Text:
@@ -191,7 +209,7 @@ def _date(content: Content) -> Fact:
     return Fact(label=label, value=day.isoformat() if day else DASH)
 
 
-def _conclusion(content: Content) -> Fact:
+def conclusion(content: Content) -> Fact:
     passed = content.kind == "verification"
     return fact(
         "Conclusion", "检定结论", Text("Passed", "合格") if passed else Text("Failed", "不合格")

@@ -6,6 +6,10 @@ from calibration.core.report import Block
 from calibration.core.text import DocumentLanguage, Text
 from certificates import particulars
 from certificates.assets import NO_ASSETS, Assets
+from certificates.forms.backgrounds import underlay
+from certificates.forms.filling import fill
+from certificates.forms.items import items_of
+from certificates.forms.layout import POINTS
 from certificates.glyphs import check_glyphs, with_printable_history
 from certificates.lines import Setting
 from certificates.markup import Manuscript, fill_template
@@ -25,7 +29,9 @@ def render_certificate(
     description = "Digital Calibration Certificate"
     associated = [] if dcc is None else [AssociatedFile(DCC_FILE_NAME, description, dcc)]
     manuscript = certificate_manuscript(snapshot, assets, has_dcc=dcc is not None)
-    return typeset(manuscript, assets, associated=associated)
+    form = snapshot.content.form
+    finisher = underlay(form, assets) if form else None
+    return typeset(manuscript, assets, associated=associated, finisher=finisher)
 
 
 def render_original_record(snapshot: Snapshot, assets: Assets = NO_ASSETS) -> bytes:
@@ -68,9 +74,12 @@ def render_report(
 def certificate_manuscript(snapshot: Snapshot, assets: Assets, *, has_dcc: bool) -> Manuscript:
     title = WORDINGS[snapshot.content.kind].title
     dcc_name = DCC_FILE_NAME if has_dcc else ""
-    setting = Setting(snapshot.content.language)
+    setting, own = Setting(snapshot.content.language), {}
+    if form := snapshot.content.form:
+        setting = Setting(setting.language, width=form.text_width * POINTS)
+        own = {"filled": fill(form, snapshot, setting), "items": items_of(snapshot.content.kind)}
     return _of_snapshot(
-        "certificate.html", snapshot, assets, setting, title=title, dcc_name=dcc_name
+        "certificate.html", snapshot, assets, setting, title=title, dcc_name=dcc_name, **own
     )
 
 

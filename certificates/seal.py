@@ -1,4 +1,4 @@
-"""The laboratory's electronic seal: a PAdES signature over the whole file. Uses no network."""
+"""The laboratory's electronic seal: a PAdES signature over the whole file."""
 
 import datetime
 from collections.abc import Callable
@@ -24,6 +24,7 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from calibration.core.text import Text
 from certificates.errors import DocumentError
+from certificates.timestamps import MOST_BYTES, Authority
 
 T = TypeVar("T")
 
@@ -36,13 +37,17 @@ _SIGNATURE_BYTES = 4096
 
 @dataclass(frozen=True)
 class SealKey:
-    """`valid_until` is the end of the key's certificate, in UTC."""
+    """`valid_until` is the end of the key's certificate, in UTC.
+
+    With a `timestamp_url`, each seal carries a timestamp from that authority.
+    """
 
     subject: str
     self_signed: bool
     valid_until: datetime.datetime
     _signer: signers.Signer = field(repr=False, compare=False)
     _room: int = field(repr=False)
+    timestamp_url: str = field(default="", repr=False)
 
     @classmethod
     def from_pkcs12(cls, content: bytes, password: str = "") -> Self:
@@ -124,6 +129,11 @@ def check_in_date(key: SealKey) -> None:
         raise DocumentError(text.format(day=key.valid_until.date()))
 
 
+def check_authority(key: SealKey) -> None:
+    if key.timestamp_url:
+        _in_own_thread(Authority(key.timestamp_url).check)
+
+
 def seal(pdf: bytes, key: SealKey) -> bytes:
     """Seal last: any later change breaks the seal."""
     check_in_date(key)
@@ -137,7 +147,11 @@ def seal(pdf: bytes, key: SealKey) -> bytes:
         # pyHanko appends its name to this one but replaces the XMP's; PDF/A wants them alike.
         if "/Info" in writer.trailer_view:
             writer.trailer_view["/Info"].pop("/Producer", None)
-        signers.sign_pdf(writer, metadata, key._signer, bytes_reserved=key._room, output=output)
+        authority = Authority(key.timestamp_url) if key.timestamp_url else None
+        room = key._room + 2 * MOST_BYTES * bool(authority)
+        signers.sign_pdf(
+            writer, metadata, key._signer, authority, bytes_reserved=room, output=output
+        )
         return output.getvalue()
 
     try:

@@ -9,6 +9,7 @@ from calibration.core.procedure import Specification
 from calibration.core.report import Block, Cell, Fact
 from calibration.core.statements import Frozen, Verdict
 from calibration.core.text import DocumentLanguage, Text, Typed
+from certificates.forms.layout import Form
 
 DocumentKind = Literal["calibration", "verification", "failure-notice"]
 SignerRole = Literal["calibrator", "verifier", "approver"]
@@ -26,6 +27,7 @@ class Laboratory(Frozen):
     logo: str = ""
     seal: str = ""
     accreditation_mark: str = ""
+    authorisation_number: str = ""
 
 
 class Client(Frozen):
@@ -47,6 +49,15 @@ class StandardUsed(Frozen):
     range: str
     accuracy: Text
     certificate_number: str
+    issuer: str
+    valid_until: datetime.date
+
+
+class Assessment(Frozen):
+    """计量标准考核证书: the authority's finding that the main standard is fit to verify with."""
+
+    standard: Typed
+    number: str
     issuer: str
     valid_until: datetime.date
 
@@ -99,6 +110,7 @@ class Content(Frozen):
 
     `record` and `options` give `result` again. `accredited` is true only when every stated result
     is inside the scope. `interval_months` is set only where the client agreed to its printing.
+    Without `statements` or a `form` of the laboratory's own, the product's are used.
     """
 
     kind: DocumentKind
@@ -131,6 +143,9 @@ class Content(Frozen):
     doubts: list[Doubt] = []
     method: str = ""
     language: DocumentLanguage = "both"
+    statements: list[Typed] = []
+    assessment: Assessment | None = None
+    form: Form | None = None
 
 
 class Signed(Frozen):

@@ -2,7 +2,7 @@
 
 import gc
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -51,6 +51,7 @@ def typeset(
     assets: Assets,
     stylesheet: str = "document.css",
     associated: Sequence[AssociatedFile] = (),
+    finisher: Callable[[Any, Any], None] | None = None,
 ) -> bytes:
     page = lxml.html.document_fromstring(manuscript.html.encode(errors="replace").decode())
     body: Any = page.find("body")
@@ -97,7 +98,7 @@ def typeset(
         pen = Pen(document, fonts, list(text_typefaces(assets.fonts)))
         for strip in manuscript.strips.values():
             strip.ink(pen)
-        pdf: bytes = document.write_pdf(**options)
+        pdf: bytes = document.write_pdf(finisher=finisher, **options)
         # Pango has the last word on which font draws a character.
         missing = [chr(code) for font in document.fonts.values() for code in font.missing]
     if missing:

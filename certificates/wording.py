@@ -25,6 +25,26 @@ class Wording:
     def date(self) -> Text:
         return self.say("Date of {activity}", "{activity}日期")
 
+    @property
+    def statements(self) -> list[Text]:
+        """The specifications require the first two."""
+        return [
+            self.say(
+                "The results relate only to the item named on the first page, as it was at the "
+                "time of {activity}.",
+                "{activity}结果仅对本次被{activity}的对象有效。",
+            ),
+            Text(
+                "This document shall not be reproduced except in full without the written "
+                "approval of the laboratory.",
+                f"未经本实验室书面批准，不得部分复制本{self.title.zh}。",
+            ),
+            self.say(
+                "The laboratory answers only for the complete document, signed and sealed.",
+                "本实验室仅对经签署并加盖{activity}专用章的完整文件负责。",
+            ),
+        ]
+
     def say(self, en: str, zh: str) -> Text:
         """Fill {activity} with 校准 or 检定."""
         return Text(en, zh).format(activity=self.activity)

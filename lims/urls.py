@@ -5,6 +5,8 @@ urlpatterns = [
     path("", include("lims.dashboard.urls")),
     path("", include("lims.laboratory.urls")),
     path("", include("lims.issued.urls")),
+    path("", include("lims.stationery.urls")),
+    path("", include("lims.assessments.urls")),
     path("account/", include("lims.security.urls")),
     path("staff/", include("lims.accounts.urls")),
     path("clients/", include("lims.clients.urls")),

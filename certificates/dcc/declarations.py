@@ -35,7 +35,17 @@ def _statement(ref: str, text: Text, *details: Element) -> Element:
 def _standing(snapshot: Snapshot) -> Iterator[Element]:
     content = snapshot.content
     yield _statement("flowlims_documentKind", _KINDS[content.kind])
-    yield _statement("", _ONLY_THIS_ITEM)
+    for text in content.statements or [_ONLY_THIS_ITEM]:
+        yield _statement("", text)
+    if number := content.laboratory.authorisation_number:
+        text = Text("Authorisation No. {number}", "计量授权证书号 {number}")
+        yield _statement("flowlims_authorisation", text.format(number=number))
+    if content.assessment:
+        text = Text(
+            "Assessment certificate {number} of {standard}, by {issuer}, valid until {valid_until}",
+            "{standard}的计量标准考核证书 {number}，{issuer}颁发，有效期至 {valid_until}",
+        )
+        yield _statement("flowlims_assessment", text.format(**dict(content.assessment)))
     if snapshot.number is None:
         yield _statement("flowlims_draft", _DRAFT)
     if content.calibrated_on is None:

@@ -4,7 +4,6 @@ The audit chain vouches for itself. Rows are held against what it says of them (
 `replay`), and jobs and certificates against what was signed (`signed`).
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 
@@ -71,14 +70,19 @@ def _numbers() -> Iterator[str]:
     numbers.update(VoidNumber.objects.values_list("number", flat=True))
     for skip in map(details_of, entries_of([numbering.SKIPPED])):
         # An entry that cannot be read is reported by the check of the chain.
-        with suppress(AttributeError, ValueError):
-            numbers.update(numbering.numbers_from(skip["first"], skip["last"]))
-    for series, size in Counter(number.rpartition("-")[0] for number in numbers).items():
-        if numbering.last_count(series) < size:
-            yield altered(_("The counter of the numbers %(series)s") % {"series": series})
-        for number in (numbering.number_in(series, count) for count in range(1, size + 1)):
-            if number not in numbers:
+        with suppress(AttributeError, TypeError, ValueError):
+            numbers.update(numbering.skipped_numbers(skip))
+    counts, strays = numbering.counted(), set(numbers)
+    for series, last in counts.items():
+        for number in map(series.number, range(1, min(last, len(numbers)) + 1)):
+            # A series passes over a number that another has used, however that spelt it.
+            spelt = (other.number(other.count_of(number)) for other in counts)
+            if number not in numbers and numbers.isdisjoint(spelt):
                 yield _("Certificate number %(number)s is missing.") % {"number": number}
+            strays.discard(number)
+    beyond = (n for n in strays if not any(0 < s.count_of(n) <= counts[s] for s in counts))
+    for name in sorted({number.rpartition("-")[0] or number for number in beyond}):
+        yield altered(_("The counter of the numbers %(series)s") % {"series": name})
 
 
 def _open_reviews() -> Iterator[str]:

@@ -14,6 +14,7 @@ from calibration.core.paths import leaves
 from lims.accounts.models import User
 from lims.accounts.services import PASSWORD_SET
 from lims.api.models import Token
+from lims.assessments.models import Assessment
 from lims.assessor.problems import DAMAGE, altered, details_of, digest, gone
 from lims.audit.log import Action
 from lims.audit.models import AuditEntry, Deferred
@@ -37,19 +38,21 @@ REPLAYED: dict[type[Model], str] = {
     Standard: "name name_en measures manufacturer model serial instrument",
     Traceability: "standard issuer number valid_from valid_until range_low range_high unit "
     "accuracy scan",
+    Assessment: "standard number issuer valid_from valid_until void_reason",
     CheckPlan: "standard check_object reference_value unit limit interval_days is_active",
     Review: "standard failed_check reason last_good_on faulty_until error error_is_percent "
     "accuracy unit",
     ScopeLine: "procedure range_low range_high unit cmc_percent cmc_absolute valid_from "
     "valid_until",
-    Client: "name name_en address address_en merged_into",
+    Client: "name name_en address address_en merged_into document_language",
     Contact: "client user",
     Instrument: "client name name_en manufacturer model serial merged_into certified_on "
     "certified_until",
     User: "username name title kind roles is_active is_superuser signature_image",
     Token: "user holder client scopes expires_on",
     Laboratory: "name name_en address address_en accreditation_number certificate_prefix "
-    "verifier_may_approve round_uncertainty_up signers_need_totp",
+    "verifier_may_approve round_uncertainty_up signers_need_totp authorisation_number "
+    "document_language number_patterns statements citations",
 }
 _ALSO_SAID_BY: dict[type[Model], list[Action]] = {Job: [ISSUED], User: [PASSWORD_SET]}
 

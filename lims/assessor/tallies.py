@@ -29,6 +29,8 @@ from lims.scope.models import ScopeLine
 from lims.standards import services as standards
 from lims.standards.models import Answer, Proposal, Standard, StatusChange, Traceability
 from lims.standards.models import Status as StandardStatus
+from lims.stationery import services as stationery
+from lims.stationery.models import Decision, Design, Form
 from lims.subcontracts import services as subcontracts
 from lims.subcontracts.models import ExternalCertificate
 from lims.traceability import checks
@@ -43,7 +45,15 @@ _SETTLED_WHEN_LISTED = Q(settled_by=None, outcome_reason="") & (
 
 
 def tallies() -> Iterator[Tally]:
-    for each in (_of_jobs, _of_standards, _of_checks, _of_reviews, _of_competence, _of_methods):
+    for each in (
+        _of_jobs,
+        _of_standards,
+        _of_checks,
+        _of_reviews,
+        _of_competence,
+        _of_forms,
+        _of_methods,
+    ):
         yield from each()
 
 
@@ -351,4 +361,31 @@ def _of_methods() -> Iterator[Tally]:
         Ending.objects.all(),
         "edition_id",
         lambda row: [methods.ENDED[row.kind].name, row.user_id, row.reason],
+    )
+
+
+def _of_forms() -> Iterator[Tally]:
+    yield Tally(
+        _("The certificate form %(name)s"),
+        Form,
+        [stationery.DESIGNED],
+        lambda entry: [[entry.actor_id, entry.details]],
+        Design.objects.select_related("form__cover", "form__inner"),
+        "form_id",
+        lambda row: [row.user_id, stationery.design_facts(row)],
+        ordered=True,
+    )
+    yield Tally(
+        _("The approval of the certificate form %(name)s"),
+        Form,
+        [stationery.APPROVED, stationery.WITHDRAWN],
+        says("action", "actor_id", "hash"),
+        Decision.objects.select_related("design"),
+        "design.form_id",
+        lambda row: [
+            (stationery.APPROVED if row.approves else stationery.WITHDRAWN).name,
+            row.user_id,
+            row.design.hash,
+        ],
+        ordered=True,
     )

@@ -14,6 +14,7 @@ class ClientForm(forms.ModelForm):
             "address",
             "address_en",
             "language",
+            "document_language",
             "external_id",
             "wants_reminders",
             "notes",

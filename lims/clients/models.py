@@ -12,6 +12,7 @@ from lims.clients.names import name_key
 from lims.core.language import bilingual, local
 from lims.core.mergeable import Mergeable
 from lims.core.models import Arrived
+from lims.laboratory.models import DOCUMENT_LANGUAGES
 
 
 class Client(Mergeable):
@@ -23,6 +24,13 @@ class Client(Mergeable):
     address_en = models.CharField(_("Address in English"), max_length=300, blank=True)
     language = models.CharField(
         _("Language of e-mails"), max_length=10, choices=settings.LANGUAGES, default="zh-hans"
+    )
+    document_language = models.CharField(
+        _("Language of documents"),
+        max_length=4,
+        choices=DOCUMENT_LANGUAGES,
+        blank=True,
+        help_text=_("The laboratory's, unless you choose."),
     )
     wants_reminders = models.BooleanField(_("Send recalibration reminders"), default=True)
     notes = models.TextField(_("Notes"), max_length=2000, blank=True)

@@ -46,10 +46,10 @@ class GiveUp(Exception):
 
 
 class NotYet(Exception):
-    """Nothing went wrong: the work waits for its turn, which costs it no attempt."""
+    """The work waits for its turn, or for what `why` names, which costs it no attempt."""
 
-    def __init__(self, seconds: float) -> None:
-        self.seconds = seconds
+    def __init__(self, seconds: float, why: Text | None = None) -> None:
+        self.seconds, self.why = seconds, why
 
 
 @dataclass(frozen=True)
@@ -204,7 +204,8 @@ def _attempt(work: Work, facts: dict[str, Any]) -> dict[str, Any]:
         handler.function(**work.arguments)
     except NotYet as wait:
         due_at = timezone.now() + timedelta(seconds=wait.seconds)
-        return {"state": Work.State.WAITING, "due_at": due_at, "attempts": work.attempts - 1}
+        why = {"error": wait.why.as_json()} if wait.why else {}
+        return {"state": Work.State.WAITING, "due_at": due_at, "attempts": work.attempts - 1, **why}
     except GiveUp as refusal:
         logger.warning("Work %s needs a person: %s", work.pk, refusal, extra=facts)
         return _ended(Work.State.FAILED, refusal.text)

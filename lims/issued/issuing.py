@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.core.text import Text
 from certificates.dcc import write_dcc
 from certificates.glyphs import check_glyphs
-from certificates.seal import SealKey, check_in_date, seal
+from certificates.seal import SealKey, check_authority, check_in_date, seal
 from certificates.snapshot import Content, Signed, Snapshot
 from lims.audit.log import Action
 from lims.core.events import certificate_issued
@@ -23,13 +23,12 @@ from lims.core.saving import current
 from lims.core.work import GiveUp
 from lims.issued import consequences
 from lims.issued.models import Certificate, Reservation
-from lims.issued.numbering import take_number
+from lims.issued.numbering import next_number, take_number
 from lims.jobs.evaluation import moved_figures
 from lims.jobs.models import Job, State
 from lims.jobs.signing import take_step
 from lims.jobs.workflow import Step, content_obstacles
-from lims.laboratory.documents import assets_for
-from lims.laboratory.models import the_laboratory
+from lims.laboratory.documents import assets_of
 from lims.laboratory.services import seal_key
 
 NUMBERED = Action("job.numbered", _("Certificate number taken"))
@@ -50,14 +49,15 @@ def issue_certificate(job_id: int) -> None:
     if job.state != State.APPROVED or job.signed_content is None:
         return
     content, signatures = job.signed_content.content, list(job.standing_signatures())
-    assets = assets_for(content.laboratory, [signature.image for signature in signatures])
+    assets = assets_of(content, [signature.image for signature in signatures])
     key = seal_key()
     # What is known to stop the rendering is found before a number is spent on it.
     load_weasyprint()
     check_in_date(key)
-    printed = [the_laboratory().certificate_prefix, *(s.name + s.title for s in signatures)]
+    printed = [next_number(content.kind), *(s.name + s.title for s in signatures)]
     check_glyphs(content, assets, printed)
     moved_figures(job.signed_content.hash)
+    check_authority(key)
     reservation = _reserve(job, content, key)
     if reservation is None:
         return
@@ -103,7 +103,7 @@ def _reserve(seen: Job, content: Content, key: SealKey) -> Reservation | None:
         if job.certificate_number:
             return Reservation.objects.get(job=job)
         now = timezone.localtime()
-        job.certificate_number = take_number(now.year)
+        job.certificate_number = take_number(content.kind, now.date())
         job.save()
         token = secrets.token_urlsafe(16)
         snapshot = Snapshot(

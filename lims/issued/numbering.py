@@ -1,22 +1,25 @@
 """Certificate numbers. Each is issued to one job, voided on record, or skipped on record."""
 
-import re
-import unicodedata
-from collections.abc import Iterator
+import datetime
+from collections.abc import Iterator, Mapping
 
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lims.accounts.models import User
 from lims.audit.log import Action
+from lims.audit.services import save_entry
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, require_reason
 from lims.core.hashing import sha256
 from lims.core.locking import writing
 from lims.core.models import Counter
-from lims.issued.models import VoidNumber
+from lims.issued.models import Certificate, VoidNumber
+from lims.issued.series import Series, is_pattern
+from lims.laboratory.documents import require_printable
 from lims.laboratory.models import Laboratory, the_laboratory
 
+_COUNTER = "certificate "
 SKIPPED = Action("laboratory.numbers_skipped", _("Certificate numbers skipped"))
 VOIDED = Action("job.number_voided", _("Certificate number voided"))
 
@@ -32,24 +35,53 @@ def void_facts(void: VoidNumber) -> dict[str, object]:
     }
 
 
-def number_in(series: str, count: int) -> str:
-    return f"{series}-{count:05d}"
-
-
-def numbers_from(first: str, last: str) -> Iterator[str]:
-    series, _dash, start = first.rpartition("-")
-    return (number_in(series, n) for n in range(int(start), int(last.rpartition("-")[2]) + 1))
-
-
-def take_number(year: int) -> str:
+def take_number(kind: str, day: datetime.date) -> str:
     """Call it inside `writing()`."""
-    series = _series(year)
-    return number_in(series, Counter.take(_counter_name(series)))
+    series = _series(the_laboratory(), kind, day)
+    count = _next_count(series, counted())
+    Counter(_COUNTER + series.name, count).save()
+    return series.number(count)
 
 
-def next_number() -> str:
-    series = _series(timezone.localdate().year)
-    return number_in(series, last_count(series) + 1)
+def next_number(kind: str = "calibration") -> str:
+    return next_by_kind()[kind]
+
+
+def next_by_kind() -> dict[str, str]:
+    counts = counted()
+    return {kind: each.number(_next_count(each, counts)) for kind, each in _todays().items()}
+
+
+def next_numbers() -> str:
+    return ", ".join(dict.fromkeys(next_by_kind().values()))
+
+
+def counted() -> dict[Series, int]:
+    """Every series that there ever was, with its last count."""
+    counters = Counter.objects.filter(series__startswith=_COUNTER)
+    return {Series.named(each.series.removeprefix(_COUNTER)): each.last for each in counters}
+
+
+def set_patterns(actor: User, patterns: Mapping[str, str]) -> Laboratory:
+    """By kind of document. Kinds with the same pattern share a series."""
+    require(actor, Permission.ADMINISTER)
+    patterns = {kind: text for kind, text in patterns.items() if text}
+    require_printable(patterns)
+    for kind, pattern in patterns.items():
+        if not is_pattern(pattern):
+            message = _(
+                "A pattern has one run of three to six # for the count, and may have {year}, {yy} "
+                "and {month}. The rest is letters, digits, brackets, dots and hyphens: 36 at most."
+            )
+            raise Invalid(message, field=kind)
+    return save_entry(actor, the_laboratory(), {"number_patterns": patterns})
+
+
+def skipped_numbers(details: Mapping[str, str]) -> Iterator[str]:
+    """Those that an entry of SKIPPED stands for."""
+    series = Series.named(details.get("series") or details["first"].rpartition("-")[0])
+    first, last = (series.count_of(details[end]) for end in ("first", "last"))
+    return map(series.number, range(first, last + 1))
 
 
 def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
@@ -61,40 +93,44 @@ def skip_numbers(actor: User | None, last: str, reason: str) -> Laboratory:
         require(actor, Permission.ADMINISTER)
     require_reason(reason)
     with writing():
-        series = _series(timezone.localdate().year)
-        count, taken = _count_of(last, series), last_count(series)
-        first = number_in(series, taken + 1)
-        if count <= taken:
+        series, count = _place_of(last)
+        following = _next_count(series, counted())
+        first, last = series.number(following), series.number(count)
+        if count < following:
             message = _("That number is behind: the next one is already %(number)s.")
             raise Invalid(message % {"number": first}, field="last")
-        Counter(_counter_name(series), count).save()
+        Counter(_COUNTER + series.name, count).save()
         laboratory = the_laboratory()
-        last = number_in(series, count)
-        SKIPPED.record(
-            actor, laboratory, name=f"{first} – {last}", first=first, last=last, reason=reason
-        )
+        details = {"name": f"{first} – {last}", "first": first, "last": last, "reason": reason}
+        own = {} if series.is_plain else {"series": series.name}
+        SKIPPED.record(actor, laboratory, **details, **own)
     return laboratory
 
 
-def _count_of(number: str, series: str) -> int:
-    def plain(text: str) -> str:
-        return unicodedata.normalize("NFKC", text).strip().casefold()
-
-    found = re.fullmatch(rf"{re.escape(plain(series))}-([0-9]{{1,5}})", plain(number))
-    if found is None:
+def _place_of(number: str) -> tuple[Series, int]:
+    todays = list(dict.fromkeys(_todays().values()))
+    fitting = [each for each in todays if 0 < each.count_of(number) < 10**each.digits]
+    if not fitting:
         message = _("Give a number with this year's prefix, such as %(number)s.")
-        raise Invalid(message % {"number": number_in(series, 123)}, field="last")
-    return int(found[1])
+        examples = ", ".join(each.number(123) for each in todays)
+        raise Invalid(message % {"number": examples}, field="last")
+    series = max(fitting, key=lambda each: len(each.before))
+    return series, series.count_of(number)
 
 
-def _series(year: int) -> str:
-    return f"{the_laboratory().certificate_prefix}{year}"
+def _next_count(series: Series, counts: Mapping[Series, int]) -> int:
+    """Two patterns can spell the same number, so this passes over what another series has used."""
+    count = counts.get(series, 0) + 1
+    while any(0 < other.count_of(series.number(count)) <= last for other, last in counts.items()):
+        count += 1
+    return count
 
 
-def _counter_name(series: str) -> str:
-    return f"certificate {series}"
+def _todays() -> dict[str, Series]:
+    laboratory, today = the_laboratory(), timezone.localdate()
+    return {kind: _series(laboratory, kind, today) for kind in Certificate.Kind.values}
 
 
-def last_count(series: str) -> int:
-    counter = Counter.objects.filter(series=_counter_name(series)).first()
-    return counter.last if counter else 0
+def _series(laboratory: Laboratory, kind: str, day: datetime.date) -> Series:
+    usual = laboratory.certificate_prefix + "{year}-#####"
+    return Series.of(laboratory.number_patterns.get(kind) or usual, day)

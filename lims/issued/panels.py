@@ -5,14 +5,14 @@ from django.utils import timezone
 from lims.core.access import Request
 from lims.core.models import Work
 from lims.core.slots import panel
-from lims.issued.numbering import next_number
+from lims.issued.numbering import next_numbers
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
 
 
 @panel("laboratory", "issued/numbering.html")
 def numbering(request: Request, laboratory: Any) -> dict[str, Any]:
-    return {"number": next_number()}
+    return {"number": next_numbers()}
 
 
 @panel("job_next_step", "issued/of_job.html")

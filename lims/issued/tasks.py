@@ -2,18 +2,22 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from certificates.errors import DocumentError
+from certificates.timestamps import NoTimestampError
 from lims.core.models import Work
-from lims.core.work import GiveUp, background
+from lims.core.work import GiveUp, NotYet, background
 from lims.issued.issuing import issue_certificate
 from lims.jobs.models import Job, State
 
 _MOST_APPROVED = 1000
+_ASK_AGAIN_SECONDS = 120
 
 
 @background("issued.issue", _("Issue a certificate"))
 def issue(job_id: int) -> None:
     try:
         issue_certificate(job_id)
+    except NoTimestampError as error:
+        raise NotYet(_ASK_AGAIN_SECONDS, error.text) from error
     except DocumentError as error:
         raise GiveUp(error.text) from error
 

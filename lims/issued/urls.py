@@ -9,6 +9,7 @@ urlpatterns = [
     path("certificates/<int:pk>/files/<slug:name>/", views.document, name="document"),
     path("certificates/<int:pk>/amend/", views.amend, name="amend"),
     path("certificates/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
+    path("laboratory/numbers/", views.patterns, name="patterns"),
     path("laboratory/numbers/skip/", views.skip_numbers, name="skip_numbers"),
     path("jobs/<int:pk>/issue/progress/", views.progress, name="progress"),
     path("jobs/<int:pk>/issue/retry/", views.retry, name="retry"),

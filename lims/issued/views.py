@@ -18,10 +18,11 @@ from lims.core.forms import ReasonForm, bind, form_page, reason_page
 from lims.core.lists import Column, Filter, Listing, own_page
 from lims.core.models import Work
 from lims.issued import numbering, services
-from lims.issued.forms import SkipNumbersForm
+from lims.issued.forms import PatternsForm, SkipNumbersForm
 from lims.issued.models import Certificate, CertificateQuerySet, Status, VoidNumber
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
+from lims.laboratory.models import the_laboratory
 
 
 class _Register(Listing):
@@ -136,6 +137,23 @@ def void_number(request: Request, pk: int) -> HttpResponse:
 
 
 @allow(Permission.ADMINISTER)
+def patterns(request: Request) -> HttpResponse:
+    intro = _(
+        "JZ{year}-#### gives JZ2026-0001; {yy} and {month} work too. The count starts again when "
+        "the date in the pattern changes. Kinds with the same pattern share a series, and those "
+        "with none go by the laboratory's prefix."
+    )
+    return form_page(
+        request,
+        bind(request, PatternsForm, stored=lambda: the_laboratory().number_patterns),
+        lambda values: numbering.set_patterns(request.user, values),
+        title=_("Patterns of numbers"),
+        intro=intro,
+        back=reverse("laboratory:detail"),
+    )
+
+
+@allow(Permission.ADMINISTER)
 def skip_numbers(request: Request) -> HttpResponse:
     intro = _(
         "The next certificate is %(number)s. Skip the numbers that were issued before you used "
@@ -146,7 +164,7 @@ def skip_numbers(request: Request) -> HttpResponse:
         bind(request, SkipNumbersForm),
         lambda values: numbering.skip_numbers(request.user, **values),
         title=_("Skip numbers"),
-        intro=intro % {"number": numbering.next_number()},
+        intro=intro % {"number": numbering.next_numbers()},
         submit=_("Skip numbers"),
         danger=True,
         back=reverse("laboratory:detail"),

@@ -55,7 +55,14 @@ def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text
     yield Text("Justification of deviations", "偏离说明"), content.justification
     yield Text("Accreditation mark", "认可标识"), Text("Yes", "有") if content.accredited else ""
     used = (f"{each.serial} ({each.certificate_number})" for each in content.standards)
-    yield Text("Standards", "标准器"), ", ".join(used)
+    yield Text("Standards", "标准器"), ", ".join(sorted(used))
+    yield Text("Specification", "技术依据"), content.specification.code
+    yield Text("Authorisation No.", "计量授权证书号"), content.laboratory.authorisation_number
+    assessed = content.assessment
+    yield (
+        Text("Assessment certificate", "计量标准考核证书"),
+        f"{assessed.number} ({assessed.valid_until})" if assessed else "",
+    )
     if content.verdict:
         passed = content.verdict.passed
         yield (

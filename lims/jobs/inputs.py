@@ -31,6 +31,16 @@ def supplies_options(source: OptionSource) -> OptionSource:
     return source
 
 
+ParticularSource = Callable[[Job, Laboratory, Equipped], dict[str, Any]]
+_PARTICULAR_SOURCES: list[ParticularSource] = []
+
+
+def supplies_particulars(source: ParticularSource) -> ParticularSource:
+    """Likewise, for arguments of `build_content`. It may refuse through `Equipped`."""
+    _PARTICULAR_SOURCES.append(source)
+    return source
+
+
 def options_of(job: Job) -> Options:
     fields: dict[str, Any] = {
         "rounding": "up" if the_laboratory().round_uncertainty_up else "nearest",
@@ -62,9 +72,9 @@ class Inputs:
 
 
 def gather_inputs(job: Job) -> Inputs:
-    equipped = equip(job)
+    equipped, laboratory = equip(job), the_laboratory()
     particulars = {
-        **parties(job, the_laboratory()),
+        **parties(job, laboratory),
         "job_number": job.number,
         "place": job.place,
         "received_on": job.received_on,
@@ -74,6 +84,8 @@ def gather_inputs(job: Job) -> Inputs:
         "corrections": corrections_of(job),
         "interval_months": job.agreed_interval_months,
     }
+    for source in _PARTICULAR_SOURCES:
+        particulars |= source(job, laboratory, equipped)
     compacted = compact(job.declaration.outline, whole_record(job, equipped.draft))
     return Inputs(equipped, compacted, options_of(job), particulars, scrutiny_of(job))
 

@@ -32,7 +32,7 @@ from lims.jobs.page import job_page
 from lims.jobs.signing import return_job, sign_job
 from lims.jobs.tasks import ensure_calculation
 from lims.jobs.workflow import Step
-from lims.laboratory.documents import assets_for
+from lims.laboratory.documents import assets_of
 
 
 def _by_state(rows: QuerySet[Job], state: str) -> QuerySet[Job]:
@@ -211,7 +211,7 @@ def draft(request: Request, pk: int, document: str) -> HttpResponse:
         raise Refusal(_("The record is not complete, so there is no result yet."))
     content = evaluation.content
     try:
-        rendered = renderers[document](Snapshot(content=content), assets_for(content.laboratory))
+        rendered = renderers[document](Snapshot(content=content), assets_of(content))
     except DocumentError as error:
         raise Refusal(local(error.text)) from error
     return send_bytes(rendered, f"{job.number}-{document}-draft.pdf", PDF)

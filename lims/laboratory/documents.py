@@ -1,13 +1,14 @@
 """What every document takes from the laboratory."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from calibration.core.report import Block
 from calibration.core.text import Text
 from certificates import snapshot
 from certificates.assets import Assets
 from certificates.errors import DocumentError
-from lims.core.errors import Refusal
+from certificates.glyphs import check_text
+from lims.core.errors import Invalid, Refusal
 from lims.core.language import bilingual, local
 from lims.core.models import StoredFile
 from lims.laboratory.models import Laboratory, the_laboratory
@@ -24,6 +25,7 @@ def letterhead(laboratory: Laboratory, *, verifies: bool = False) -> snapshot.La
         email=laboratory.email,
         website=laboratory.website,
         accreditation_number=laboratory.accreditation_number,
+        authorisation_number=laboratory.authorisation_number if verifies else "",
         **{name: picture.sha256 for name, picture in pictures.items() if picture},
     )
 
@@ -36,6 +38,21 @@ def assets_for(head: snapshot.Laboratory | None = None, pictures: Iterable[str] 
         images={name: each.read() for name, each in files.items()},
         fonts=[font.read() for font in the_laboratory().fonts.order_by("pk")],
     )
+
+
+def assets_of(content: snapshot.Content, signatures: Iterable[str] = ()) -> Assets:
+    blanks = (content.form.cover, content.form.inner) if content.form else ()
+    return assets_for(content.laboratory, [*signatures, *blanks])
+
+
+def require_printable(fields: Mapping[str, str]) -> None:
+    """For settings that documents print: a missing character would stop every one of them."""
+    assets = assets_for()
+    for name, text in fields.items():
+        try:
+            check_text([text], assets)
+        except DocumentError as error:
+            raise Invalid(local(error.text), field=name) from None
 
 
 def report_pdf(

@@ -64,6 +64,8 @@ class LaboratoryForm(forms.ModelForm):
             "email",
             "website",
             "accreditation_number",
+            "authorisation_number",
+            "document_language",
             "certificate_prefix",
             "verifier_may_approve",
             "round_uncertainty_up",

@@ -8,6 +8,12 @@ from django.utils.translation import gettext_lazy as _
 from lims.core.language import bilingual, local
 from lims.core.models import StoredFile
 
+DOCUMENT_LANGUAGES = [
+    ("both", _("Chinese and English")),
+    ("zh", _("Chinese")),
+    ("en", _("English")),
+]
+
 
 def _file(label: Any) -> Any:
     return models.ForeignKey(
@@ -26,6 +32,23 @@ class Laboratory(models.Model):
     email = models.EmailField(_("E-mail"), blank=True)
     website = models.CharField(_("Website"), max_length=200, blank=True)
     accreditation_number = models.CharField(_("Accreditation number"), max_length=60, blank=True)
+    authorisation_number = models.CharField(
+        _("Authorisation number"),
+        max_length=60,
+        blank=True,
+        help_text=_("Of the authorisation to verify. Verifications print it."),
+    )
+    document_language = models.CharField(
+        _("Language of documents"),
+        max_length=4,
+        choices=DOCUMENT_LANGUAGES,
+        blank=True,
+        help_text=_("Both, unless you choose. A client can have its own."),
+    )
+    # The first two are by kind of document, and the last by the specification's own code.
+    number_patterns = models.JSONField(_("Patterns of numbers"), default=dict, blank=True)
+    statements = models.JSONField(_("Statements"), default=dict, blank=True)
+    citations = models.JSONField(_("Codes of draft specifications"), default=dict, blank=True)
     certificate_prefix = models.CharField(
         _("Certificate number prefix"),
         max_length=12,

@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -88,4 +89,4 @@ def seal_key() -> SealKey:
         with writing():
             if the_laboratory().seal_key is None:
                 save_entry(None, the_laboratory(), {"seal_key": store(generated, "seal.p12")})
-    return key
+    return replace(key, timestamp_url=settings.TIMESTAMP_URL)

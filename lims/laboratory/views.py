@@ -68,6 +68,7 @@ def detail(request: Request) -> HttpResponse:
         "key": key,
         "key_problem": key_problem,
         "key_is_configured": bool(settings.SEAL_KEY_FILE),
+        "timestamp_host": urlsplit(settings.TIMESTAMP_URL).hostname,
         "public_url": settings.PUBLIC_URL,
         "address_is_local": address_is_local(),
         "mail_is_configured": settings.MAIL_IS_CONFIGURED,

@@ -16,6 +16,8 @@ INSTALLED_APPS = [
     "lims.issued",
     "lims.subcontracts",
     "lims.entry",
+    "lims.assessments",
+    "lims.stationery",
     "lims.catalogue",
     "lims.imports",
     "lims.budgets",

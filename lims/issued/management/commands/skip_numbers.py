@@ -4,7 +4,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 
 from lims.core.commands import ConsoleCommand
-from lims.issued.numbering import next_number, skip_numbers
+from lims.issued.numbering import next_numbers, skip_numbers
 
 
 class Command(ConsoleCommand):
@@ -16,4 +16,4 @@ class Command(ConsoleCommand):
 
     def handle(self, last: str, reason: str, **options: Any) -> None:
         skip_numbers(None, last, reason)
-        self.stdout.write(_("The next certificate is %(number)s.") % {"number": next_number()})
+        self.stdout.write(_("The next certificate is %(number)s.") % {"number": next_numbers()})

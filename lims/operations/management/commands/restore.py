@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from lims.assessor.integrity import find_problems
-from lims.issued.numbering import next_number
+from lims.issued.numbering import next_numbers
 from lims.laboratory.models import Laboratory
 from lims.operations.backups.encryption import decrypted
 from lims.operations.backups.restoring import restore
@@ -30,7 +30,7 @@ class Command(ArchiveCommand):
                 "The next certificate is %(number)s. If that number was issued after the backup, "
                 "run `flowlims skip_numbers LAST --reason TEXT` before you start the server."
             )
-            self.stdout.write(advice % {"number": next_number()})
+            self.stdout.write(advice % {"number": next_numbers()})
         # It stays restored: a laboratory's only backup must be usable even if it is not perfect.
         self.fail_on(find_problems(), _("The data is restored, but fails the integrity check."))
         self.stdout.write(_("The integrity check found no problems."))

@@ -1,0 +1,1 @@
+"""The laboratory's own certificate forms, and the language and wording of its documents."""
