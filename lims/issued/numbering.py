@@ -38,9 +38,9 @@ def void_facts(void: VoidNumber) -> dict[str, object]:
 def take_number(kind: str, day: datetime.date) -> str:
     """Call it inside `writing()`."""
     series = _series(the_laboratory(), kind, day)
-    count = _next_count(series, counted())
-    Counter(_COUNTER + series.name, count).save()
-    return series.number(count)
+    counts = counted()
+    steps = _next_count(series, counts) - counts.get(series, 0)
+    return series.number(Counter.take(_COUNTER + series.name, steps) + steps - 1)
 
 
 def next_number(kind: str = "calibration") -> str:
