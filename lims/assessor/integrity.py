@@ -4,6 +4,7 @@ The audit chain vouches for itself. Rows are held against what it says of them (
 `replay`), and jobs and certificates against what was signed (`signed`).
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import nullcontext, suppress
 
@@ -20,6 +21,7 @@ from lims.core.storage import StorageError
 from lims.core.triggers import missing_triggers
 from lims.issued import numbering
 from lims.issued.models import VoidNumber
+from lims.issued.series import Series
 from lims.jobs.models import Job
 from lims.traceability.models import Review
 from lims.traceability.reach import certificates_reached
@@ -72,17 +74,21 @@ def _numbers() -> Iterator[str]:
         # An entry that cannot be read is reported by the check of the chain.
         with suppress(AttributeError, TypeError, ValueError):
             numbers.update(numbering.skipped_numbers(skip))
-    counts, strays = numbering.counted(), set(numbers)
-    for series, last in counts.items():
-        for number in map(series.number, range(1, min(last, len(numbers)) + 1)):
-            # A series passes over a number that another has used, however that spelt it.
-            spelt = (other.number(other.count_of(number)) for other in counts)
-            if number not in numbers and numbers.isdisjoint(spelt):
-                yield _("Certificate number %(number)s is missing.") % {"number": number}
-            strays.discard(number)
-    beyond = (n for n in strays if not any(0 < s.count_of(n) <= counts[s] for s in counts))
-    for name in sorted({number.rpartition("-")[0] or number for number in beyond}):
+    counts = numbering.counted()
+    reach = {series: min(last, len(numbers)) for series, last in counts.items()}
+    counted = {series.number(n + 1) for series, last in reach.items() for n in range(last)}
+    strays = (
+        n for n in numbers - counted if not any(0 < s.count_of(n) <= counts[s] for s in reach)
+    )
+    for name, size in sorted(Counter(n.rpartition("-")[0] or n for n in strays).items()):
         yield altered(_("The counter of the numbers %(series)s") % {"series": name})
+        series = Series.named(name)
+        if any(map(series.count_of, numbers)):
+            counted.update(series.number(n + 1) for n in range(reach.get(series, 0) + size))
+    for number in sorted(counted - numbers):
+        # A series passes over a number that another has used, however that spelt it.
+        if numbers.isdisjoint(other.number(other.count_of(number)) for other in counts):
+            yield _("Certificate number %(number)s is missing.") % {"number": number}
 
 
 def _open_reviews() -> Iterator[str]:
