@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageChops
 from pypdf import PdfReader, PdfWriter
+from pypdf.actions import JavaScript
 from pypdf.annotations import FreeText
 from pypdf.generic import NameObject
 
@@ -52,7 +53,7 @@ def cover():
 
 def test_scripts_and_annotations_leave_no_trace(cover):
     def burden(writer):
-        writer.add_js("app.alert('hello')")
+        writer.add_open_action(JavaScript("app.alert('hello')"))
         writer.add_annotation(0, FreeText(text="note", rect=(50, 50, 300, 300)))
 
     assert read_blank(edited(burden)) == cover
