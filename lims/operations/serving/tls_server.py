@@ -65,7 +65,7 @@ class TlsServer(wsgi.Server):
     def __init__(
         self, application: Any, listener: socket.socket, context: ssl.SSLContext, largest_body: int
     ) -> None:
-        options = {"server_name": "flowlims", "timeout": _SILENCE_SECONDS}
+        options: dict[str, Any] = {"server_name": "flowlims", "timeout": _SILENCE_SECONDS}
         address = listener.getsockname()[:2]
         super().__init__(address, self._answer, _THREADS, request_queue_size=128, **options)
         self.application, self.listener, self.context = application, listener, context
