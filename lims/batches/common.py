@@ -52,7 +52,8 @@ class Common:
         for path, typed in self.batch.typed.items():
             # A file, or each job's own page, may since have given all of them another.
             is_outdated = counts[path, values.get(path, "")] == len(jobs) and not self.waiting
-            if not is_outdated:
+            # A job that was signed during a correction, and then returned, does not undo it.
+            if not is_outdated or any(own.get(path, "") == typed for own in self.of_job.values()):
                 values[path] = typed
         return {path: value for path, value in values.items() if value and self.is_shared(path)}
 

@@ -34,6 +34,7 @@ from lims.jobs.readings import (
     check_reason,
     checked_value,
 )
+from lims.jobs.tasks import calculate_job
 
 METERS = "meters"
 _OWN = re.compile(rf"{METERS}\.([0-9]{{1,18}})\.(.+)")
@@ -169,6 +170,8 @@ def _typed(actor: User, job: Job, calls: Sequence[Call]) -> list[str]:
         merged[-1][1].extend(_fitting(batch, details["common"], values, changes))
     for source, changes in merged:
         troubles += _write(actor, job, changes, source)
+    # One that has kept a value of its own now has a doubt.
+    calculate_job.enqueue(job_id=job.pk)
     return troubles
 
 

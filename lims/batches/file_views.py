@@ -20,7 +20,7 @@ from lims.core.errors import Refusal
 from lims.core.files import read_upload
 from lims.core.forms import bind, form_page
 from lims.core.models import Work
-from lims.imports.forms import UploadForm
+from lims.imports.forms import UploadForm, declined_in
 from lims.imports.preview import open_file
 from lims.imports.services import remembered_options, upload_file
 from lims.jobs.models import State
@@ -59,7 +59,7 @@ def preview(request: Request, pk: int) -> HttpResponse:
             status: [each for each in meters if each["status"] == status]
             for status in (rig_files.MATCHES, rig_files.MISSING, rig_files.FAULTY, rig_files.SIGNED)
         },
-        **{name: _said_once(meters, name) for name in ("notes", "singles", "units")},
+        **{name: _said_once(meters, name) for name in ("notes", "singles", "offers", "units")},
     }
     return render(request, "batches/file.html", context)
 
@@ -75,6 +75,7 @@ def proceed(request: Request, pk: int) -> HttpResponse:
     """Only what has been previewed is imported, so a change to a job leads to a new preview."""
     rig_file = get_object_or_404(RigFile, pk=pk)
     batch, user, destination = rig_file.batch, request.user, [rig_file.get_absolute_url()]
+    reason = request.POST.get("reason", "")
 
     def act() -> None:
         if "map" in request.POST:
@@ -82,13 +83,13 @@ def proceed(request: Request, pk: int) -> HttpResponse:
         elif batch.waiting.exclude(errand__rig_file=rig_file).exists():
             raise Refusal(STILL_WRITING)
         elif "import" in request.POST and not rig_files.is_stale(rig_file):
-            rig_files.import_file(user, rig_file, request.POST.get("reason", ""))
+            rig_files.import_file(user, rig_file, reason, declined_in(request.POST))
             lend_a_hand(batch)
             destination.append(batch.get_absolute_url())
         else:
             if "import" in request.POST:
                 messages.info(request, _("Jobs changed meanwhile. Check the preview again."))
-            destination.append(rig_files.read_again(user, rig_file).get_absolute_url())
+            destination.append(rig_files.read_again(user, rig_file, reason).get_absolute_url())
 
     attempt(request, act)
     return redirect(destination[-1])

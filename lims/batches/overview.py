@@ -12,9 +12,7 @@ from calibration.core.paths import value_at
 from lims.batches.common import Common
 from lims.batches.models import Batch, Call
 from lims.core.language import local
-from lims.core.models import Work
 from lims.jobs.models import Evaluation, Job, State
-from lims.jobs.tasks import calculate_job
 from lims.jobs.workflow import AMBIENT
 
 T = TypeVar("T")
@@ -33,12 +31,6 @@ def grouped(pairs: Iterable[tuple[T, str]]) -> list[tuple[T, list[str]]]:
     for said, serial in pairs:
         serials[said].append(serial)
     return list(serials.items())
-
-
-def calculating(jobs: Iterable[Job]) -> int:
-    keys = [calculate_job.key(job_id=job.pk) for job in jobs]
-    unfinished = Work.objects.filter(state__in=[Work.State.WAITING, Work.State.RUNNING])
-    return unfinished.filter(key__in=keys).values("key").distinct().count()
 
 
 def troubles_of(batch: Batch) -> dict[str, Any]:

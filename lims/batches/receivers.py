@@ -2,11 +2,17 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from lims.batches.astray import readings_astray, signed_astray
 from lims.batches.errands import STILL_WRITING
 from lims.batches.models import Call
 from lims.core.errors import Refusal
 from lims.core.events import job_state_changed
+from lims.jobs.cautions import supplies_cautions
+from lims.jobs.doubts import supplies_doubts
 from lims.jobs.models import Job, State
+
+supplies_doubts(readings_astray)
+supplies_cautions(signed_astray)
 
 
 @receiver(job_state_changed)

@@ -1,13 +1,15 @@
 """One rig file for many meters: read once, previewed, and then written to each job that it fits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from calibration import Finding, RecordError
+from calibration.core.paths import value_at
 from calibration.core.text import Text
+from calibration.entry.sharing import POINTS, same
 from calibration.tables import Readings, ReadingsFile, read_sheets
 from calibration.tables.circumstances import named
 from calibration.tables.serials import find_serial, serial_key
@@ -15,9 +17,9 @@ from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.batches.common import Common
-from lims.batches.errands import errand
+from lims.batches.errands import errand, run_errands
 from lims.batches.models import Batch, Call, RigFile
-from lims.batches.services import add_jobs, make_batch
+from lims.batches.services import add_jobs, forget_typed, make_batch
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal
 from lims.core.files import store
@@ -67,11 +69,11 @@ def add_file(
     return added
 
 
-def read_again(actor: User, rig_file: RigFile) -> RigFile:
+def read_again(actor: User, rig_file: RigFile, reason: str = "") -> RigFile:
     """As a new preview, so that one which somebody has open stays what they saw."""
     batch, content = rig_file.batch, rig_file.file.read()
     options = remembered_options(batch.procedure, open_file(content), rig_file.options["rig"])
-    return add_file(actor, batch, content, rig_file.file.name, options)
+    return add_file(actor, batch, content, rig_file.file.name, options, reason=reason)
 
 
 def posted_before(content: bytes, reason: str, batch: Batch | None) -> Batch | None:
@@ -131,6 +133,9 @@ def read_file(file_id: int) -> None:
     rig_file = RigFile.objects.get(pk=file_id)
     if rig_file.state != RigFile.State.READING:
         return
+    # A set-up that is still on its way to the jobs would make the preview stale at once.
+    if rig_file.batch.waiting.exists():
+        run_errands.function(rig_file.batch_id)
     try:
         found, takings = _read(rig_file)
     except RecordError as error:
@@ -144,6 +149,9 @@ def read_file(file_id: int) -> None:
 
 def _read(rig_file: RigFile) -> tuple[dict[str, Any], dict[str, Any]]:
     jobs, sheets = Common(rig_file.batch).jobs, read_sheets(rig_file.file.read())
+    # An instrument that has come back, or is being amended, has one job too many here.
+    again = {job.instrument_id for job in jobs if job.is_open}
+    jobs = [job for job in jobs if job.is_open or job.instrument_id not in again]
     if not jobs:
         return {}, {}
     file = open_readings(jobs, sheets, Options(**rig_file.options))
@@ -179,6 +187,7 @@ def _read_meter(
     if readings.errors:
         meter |= {"status": FAULTY, "errors": _listed(readings.errors)}
         return None
+    offered = [where for _path, where, _value in preview.offers]
     meter |= {
         "status": MATCHES,
         "added": preview.added + len(preview.circumstances),
@@ -188,10 +197,11 @@ def _read_meter(
             [_json(each) for each in row] for row in preview.differences[:_MOST_LISTED]
         ],
         "notes": [each.text.as_json() for each in readings.notes if each.code != "other-meters"],
-        "singles": [[where.as_json(), value] for where, value in preview.singles],
+        "singles": [[where.as_json(), v] for where, v in preview.singles if where not in offered],
+        "offers": [[path, where.as_json(), value] for path, where, value in preview.offers],
         "units": [[each.label.as_json(), stated, each.unit] for each, stated in preview.units()],
     }
-    return preview.taking | {"revision": job.revision}
+    return preview.taking | {"seen": [job.revision, job.instrument.serial]}
 
 
 def _json(text: Text | str) -> Any:
@@ -204,11 +214,14 @@ def _listed(findings: Sequence[Finding]) -> list[dict[str, str]]:
 
 def is_stale(rig_file: RigFile) -> bool:
     """Whether a job that the file fits has changed since the file was read."""
-    revisions = dict(rig_file.batch.jobs.values_list("pk", "revision"))
-    return any(revisions.get(int(pk)) != v["revision"] for pk, v in rig_file.takings.items())
+    rows = rig_file.batch.jobs.values_list("pk", "revision", "instrument__serial")
+    now = {str(pk): seen for pk, *seen in rows}
+    return any(now.get(pk) != taking["seen"] for pk, taking in rig_file.takings.items())
 
 
-def import_file(actor: User, rig_file: RigFile, reason: str = "") -> None:
+def import_file(
+    actor: User, rig_file: RigFile, reason: str = "", declined: Collection[str] = ()
+) -> None:
     """Sending it again is harmless. Replacing readings that are entered needs the reason."""
     require(actor, Permission.ENTER_READINGS)
     check_reason(reason)
@@ -221,15 +234,22 @@ def import_file(actor: User, rig_file: RigFile, reason: str = "") -> None:
         if not reason.strip() and any(m.get("needs_reason") for m in rig_file.found["meters"]):
             message = _("This changes readings that are already entered. Give the reason.")
             raise Invalid(message, field="reason")
-        _send(actor, rig_file, reason)
+        _send(actor, rig_file, reason, declined)
 
 
-def _send(actor: User, rig_file: RigFile, reason: str) -> None:
+def _send(actor: User, rig_file: RigFile, reason: str, declined: Collection[str] = ()) -> None:
     jobs: Mapping[int, dict[str, Any]] = {int(pk): each for pk, each in rig_file.takings.items()}
     RigFile.objects.filter(pk=rig_file.pk).update(state=RigFile.State.IMPORTED, takings={})
     file = rig_file.file
     FILE_IMPORTED.record(actor, rig_file.batch, name=file.name, sha256=file.sha256, count=len(jobs))
-    _imported.send(actor, rig_file.batch, jobs, rig_file, reason=reason)
+    batch, records = current(rig_file.batch), [each["record"] for each in jobs.values()]
+    replaced = [
+        path
+        for path, typed in batch.typed.items()
+        if path.startswith(POINTS) and not all(same(value_at(r, path), typed) for r in records)
+    ]
+    forget_typed(batch, replaced)
+    _imported.send(actor, batch, jobs, rig_file, reason=reason, declined=list(declined))
 
 
 @errand("imported")
@@ -237,4 +257,7 @@ def _imported(actor: User, job: Job, calls: Sequence[Call]) -> None:
     sent, taking = calls[0].errand, calls[0].details
     rig_file = RigFile.objects.select_related("file").defer("found").get(pk=sent.rig_file_id or 0)
     file, options = (rig_file.file.read(), rig_file.file.name), Options(**rig_file.options)
-    put_readings(actor, job, taking["revision"], taking, file, options, sent.details["reason"])
+    revision, serial = taking["seen"]
+    if serial != job.instrument.serial:
+        raise Refusal(_("Its serial number changed after the file was read. Read the file again."))
+    put_readings(actor, job, revision, taking, file, options, **sent.details)

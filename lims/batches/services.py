@@ -19,6 +19,7 @@ from lims.core.models import Counter
 from lims.core.saving import current
 from lims.jobs.models import OPEN_STATES, Job
 from lims.jobs.readings import check_reason
+from lims.jobs.tasks import recheck_jobs
 
 JOINED = Action("batch.joined", _("Jobs joined the batch"))
 LEFT = Action("batch.left", _("Job left the batch"))
@@ -58,6 +59,8 @@ def add_jobs(actor: User, batch: Batch, jobs: Iterable[Job]) -> Batch:
         if joining:
             Member.objects.bulk_create(Member(batch=batch, job=job) for job in joining)
             JOINED.record(actor, batch, jobs=[job.number for job in joining])
+            if current(batch).typed:
+                _recheck(batch)
     return batch
 
 
@@ -100,7 +103,19 @@ def choose_own_readings(actor: User, batch: Batch, own: Collection[str]) -> Batc
     turned = [each for each in usual.choosable if (each in own) != (each in usual.own)]
     with writing():
         batch = current(batch)
-        batch.typed = {path: v for path, v in batch.typed.items() if pattern_of(path) not in own}
-        batch.revision += 1
-        batch.save()
+        forget_typed(batch, [path for path in batch.typed if pattern_of(path) in own])
         return save_entry(actor, batch, {"turned": turned})
+
+
+def forget_typed(batch: Batch, paths: Collection[str]) -> None:
+    """Of a batch that was read under the lock."""
+    batch.typed = {path: value for path, value in batch.typed.items() if path not in paths}
+    batch.revision += 1
+    batch.save()
+    if paths:
+        _recheck(batch)
+
+
+def _recheck(batch: Batch) -> None:
+    """Its jobs are held against what was typed for it: see `astray`."""
+    recheck_jobs.enqueue(job_ids=list(batch.jobs.values_list("pk", flat=True)))

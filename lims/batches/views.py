@@ -23,6 +23,7 @@ from lims.core.lists import Button, Column, Filter, Listing, own_page
 from lims.core.procedures import entered_value, procedure_choices
 from lims.core.search import search
 from lims.jobs.models import OPEN_STATES, Job
+from lims.jobs.tasks import being_calculated
 from lims.orders.models import Order
 
 _MOST_SHOWN = 5
@@ -123,7 +124,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
 
 
 def _progress(batch: Batch, waiting: int, jobs: list[Job]) -> dict[str, Any]:
-    calculating = overview.calculating(jobs)
+    calculating = len(being_calculated(job.pk for job in jobs))
     return {
         "waiting": waiting,
         "remaining": waiting + calculating,

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from calibration.core.paths import differences, leaves
+from calibration.core.paths import differences, leaves, value_at
 from calibration.core.procedure import Draft
 from calibration.entry.drafts import STANDARD
 from lims.accounts.models import User
@@ -16,10 +16,11 @@ from lims.catalogue.models import Setup, SetupStandard
 from lims.catalogue.rigging import Rigging, rig
 from lims.core.access import Permission, require
 from lims.core.errors import Invalid, Refusal, naming
+from lims.core.language import local
 from lims.core.locking import writing
 from lims.core.saving import current
 from lims.instruments.models import MAKE, InstrumentModel
-from lims.instruments.nameplates import is_of_model, part_of, starting_draft
+from lims.instruments.nameplates import is_measured, is_of_model, part_of, starting_draft
 from lims.instruments.services import save_instrument, save_model
 from lims.jobs.models import Job
 from lims.jobs.readings import Change, Source, change_readings, entered_paths
@@ -146,8 +147,20 @@ def start_from(actor: User, job: Job, source: Job) -> list[str]:
         draft |= {name: job.record.get(name) for name in _OWN}
         job = _write(actor, job, draft, Source.PROPOSED, "")
         notes = _rig(actor, job, Rigging.of_job(source), "", "")
+        if not is_same:
+            notes += _individual(job, of_model)
         STARTED_FROM.record(actor, job, name=source.number)
     return notes
+
+
+def _individual(job: Job, copied: Draft) -> list[str]:
+    """Some models give every meter the same K-factor or bore, and others each its own."""
+    root, text = job.declaration.outline, _("%(where)s is the other instrument's. Check it.")
+    return [
+        text % {"where": local(root.locate(path))}
+        for path, value in leaves(copied)
+        if is_measured(root, path) and value_at(job.record, path) == value
+    ]
 
 
 def _rig(actor: User, job: Job, rigging: Rigging, place: str, reason: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The files of a handover. They say of each instrument what its certificate says."""
 
 import io
+import re
 import tempfile
 import zipfile
 from collections.abc import Callable, Sequence
@@ -19,13 +20,15 @@ from lims.handover.models import Pack
 from lims.issued.models import Certificate, CertificateQuerySet
 from lims.laboratory.documents import assets_for, report_pdf
 from lims.orders.models import Order
-from lims.portal.downloads import archive_of
+from lims.portal.downloads import archive_of, content_of
+from lims.subcontracts.models import ExternalCertificate
 
 _STATUS = {
     "calibration": Text("Calibrated", "已校准"),
     "verification": Text("Passed", "合格"),
     "failure-notice": Text("Failed", "不合格"),
 }
+_SUBCONTRACTED = Text("Subcontracted", "分包")
 _SIGNATURES = (Text("Collected by", "取件人签字"), Text("Handed back by", "发还人签字"))
 _ORIGINALS = Text(
     "The sealed originals are the single PDF files, one for each certificate. A file that joins "
@@ -57,12 +60,14 @@ def file_of(pack: Pack, advance: Callable[[int], object]) -> IO[bytes]:
             source = io.BytesIO(certificate.pdf.read())
             printed.append(source, certificate.number, None, False, excluded_fields=["/Annots"])
         advance(count)
-    stickers = _stickers(entries)
+    stickers = _stickers(entries) if entries else b""
     if pack.kind == Pack.Kind.STICKERS:
         return io.BytesIO(stickers)
-    listed = _list(pack.order, entries)
+    theirs = ExternalCertificate.objects.filter(pk__in=pack.external_ids).order_by("pk")
+    externals = list(theirs.select_related("pdf", "job__instrument"))
+    listed = _list(pack.order, [*map(_cells, entries), *map(_external_cells, externals)])
     if pack.kind == Pack.Kind.SEALED:
-        return _zip(pack.order, chosen, {"list.pdf": listed, "stickers.pdf": stickers})
+        return _zip(pack.order, chosen, externals, {"list.pdf": listed, "stickers.pdf": stickers})
     printed.merge(0, io.BytesIO(listed), import_outline=False)
     _add_sheets(printed, PdfReader(io.BytesIO(stickers)).pages)
     # Or one certificate could begin on the back of another.
@@ -85,12 +90,25 @@ def _entry(certificate: Certificate) -> _Entry:
     )
 
 
-def _zip(order: Order, chosen: CertificateQuerySet, more: dict[str, bytes]) -> IO[bytes]:
+def _zip(
+    order: Order,
+    chosen: CertificateQuerySet,
+    externals: Sequence[ExternalCertificate],
+    more: dict[str, bytes],
+) -> IO[bytes]:
     with translation.override(order.client.language):
-        file = archive_of(chosen.for_lists(), order.client_id)
+        file = (
+            archive_of(chosen.for_lists(), order.client_id)
+            if chosen.exists()
+            else tempfile.TemporaryFile()  # noqa: SIM115 - the caller closes it
+        )
     with zipfile.ZipFile(file, "a") as archive:
-        for name, content in more.items():
-            archive.writestr(name, content)
+        for each in externals:
+            # Two subcontractors may use one number, and any characters in it.
+            name = re.sub(r"[^\w-]", "_", f"{each.job.number}-{each.number[:50]}")
+            archive.writestr(f"subcontracted/{name}.pdf", content_of(each, "pdf"))
+        for name in filter(more.get, more):
+            archive.writestr(name, more[name])
     return file
 
 
@@ -119,10 +137,10 @@ def _add_sheets(printed: PdfWriter, stickers: Sequence[PageObject]) -> None:
         sheet.merge_transformed_page(sticker, corner)
 
 
-def _list(order: Order, entries: Sequence[_Entry]) -> bytes:
+def _list(order: Order, lines: Sequence[list[Cell]]) -> bytes:
     facts = [
         fact("Client", "委托方", bilingual(order.client.name, order.client.name_en)),
-        fact("Certificates in this list", "本清单证书份数", str(len(entries))),
+        fact("Certificates in this list", "本清单证书份数", str(len(lines))),
         fact("Instruments in the order", "委托器具数量", str(order.items.count())),
         fact("Listed on", "制表日期", timezone.localdate().isoformat()),
     ]
@@ -135,7 +153,7 @@ def _list(order: Order, entries: Sequence[_Entry]) -> bytes:
         ("Valid until", "有效期至"),
     )
     columns = [column("No.", "序号"), *(column(*each, numeric=False) for each in headings)]
-    rows = [Row(cells=[str(place), *_cells(each)]) for place, each in enumerate(entries, 1)]
+    rows = [Row(cells=[str(place), *cells]) for place, cells in enumerate(lines, 1)]
     blocks: list[Block] = [
         Facts(items=facts),
         Paragraph(text=_ORIGINALS),
@@ -148,3 +166,10 @@ def _cells(entry: _Entry) -> list[Cell]:
     certificate, instrument = entry.certificate, entry.instrument
     dates = [str(day or DASH) for day in (certificate.calibrated_on, certificate.valid_until)]
     return [instrument.name, instrument.serial, certificate.number, entry.status, *dates]
+
+
+def _external_cells(external: ExternalCertificate) -> list[Cell]:
+    instrument = external.job.instrument
+    name = bilingual(instrument.name, instrument.name_en)
+    dates = [str(day or DASH) for day in (external.calibrated_on, external.due_on)]
+    return [name, instrument.serial, str(external), _SUBCONTRACTED, *dates]

@@ -1,14 +1,15 @@
 """What there is to hand over with each instrument of an order."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
+from lims.handover.models import Pack
 from lims.issued.models import Certificate, CertificateQuerySet
 from lims.jobs.models import State
-from lims.orders.entitlement import certificates_of
+from lims.orders.entitlement import certificates_of, misdirected_jobs
 from lims.orders.models import Order, OrderItem
+from lims.subcontracts.models import ExternalCertificate, ExternalQuerySet
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,16 @@ def valid_for(order: Order) -> CertificateQuerySet:
     return certificates_of(order.client_id).valid()
 
 
-def all_valid(order: Order, certificate_ids: Collection[int]) -> bool:
-    return valid_for(order).filter(pk__in=certificate_ids).count() == len(certificate_ids)
+def externals_for(order: Order) -> ExternalQuerySet:
+    """Never one that is voided or known to be another client's."""
+    standing = ExternalCertificate.objects.standing().filter(job__client=order.client_id)
+    return standing.exclude(job__in=misdirected_jobs(order.client_id))
+
+
+def all_valid(pack: Pack) -> bool:
+    ours = valid_for(pack.order).filter(pk__in=pack.certificate_ids).count()
+    theirs = pack.external_ids and externals_for(pack.order).filter(pk__in=pack.external_ids)
+    return ours + len(theirs) == pack.size
 
 
 def lines_of(order: Order) -> list[Line]:
@@ -48,9 +57,7 @@ def _last_issued(item: OrderItem) -> int:
 def _note(item: OrderItem, has_certificate: bool) -> str:
     job = item.current_job
     if external := item.external:
-        return _("A subcontractor's, to be handed over by itself: %(number)s") % {
-            "number": external
-        }
+        return _("A subcontractor's, in the ZIP only: %(number)s") % {"number": external}
     if job.amends_id and job.is_open:
         return _("An amendment is under way.")
     if job.state != State.ISSUED:

@@ -17,6 +17,8 @@ class Pack(models.Model):
     order = models.ForeignKey(Order, models.PROTECT, related_name="packs")
     kind = models.CharField(max_length=10, choices=Kind)
     certificate_ids = models.JSONField()
+    # Of subcontractors' certificates, which are passed on as they are, in a ZIP only.
+    external_ids = models.JSONField(default=list)
     done = models.PositiveIntegerField(default=0)
     # In Django storage, once the file is whole.
     path = models.CharField(max_length=200, blank=True)
@@ -25,6 +27,10 @@ class Pack(models.Model):
     def __str__(self) -> str:
         ending = "zip" if self.kind == self.Kind.SEALED else "pdf"
         return f"{self.order}-{self.kind}-{self.pk}.{ending}"
+
+    @property
+    def size(self) -> int:
+        return len(self.certificate_ids) + len(self.external_ids)
 
 
 class Untold(models.Model):

@@ -10,7 +10,7 @@ from lims.core.errors import Invalid, Refusal
 from lims.core.locking import writing
 from lims.core.saving import current
 from lims.handover import notices
-from lims.handover.lines import all_valid, lines_of
+from lims.handover.lines import all_valid, externals_for, lines_of
 from lims.handover.models import Pack
 from lims.handover.tasks import make_pack
 from lims.orders.models import Order, OrderItem
@@ -28,22 +28,27 @@ def request_packs(actor: User, order: Order, items: Iterable[OrderItem], kind: s
         order = current(order)
         found = [each.certificate for each in lines_of(order) if each.item.pk in ticked]
         certificates = sorted(filter(None, found), key=str)
-        if not certificates:
+        theirs = externals_for(order).filter(job__order_item__in=order.items.filter(pk__in=ticked))
+        externals = list(theirs.order_by("pk")) if kind == Pack.Kind.SEALED else []
+        if not certificates and not externals:
             raise Invalid(_("None of the ticked instruments has a valid certificate."))
         packs = []
-        for start in range(0, len(certificates), MOST_CERTIFICATES):
-            ids = [each.pk for each in certificates[start : start + MOST_CERTIFICATES]]
+        for start in range(0, max(len(certificates), len(externals)), MOST_CERTIFICATES):
+            part = slice(start, start + MOST_CERTIFICATES)
+            ids = {
+                "certificate_ids": [each.pk for each in certificates[part]],
+                "external_ids": [each.pk for each in externals[part]],
+            }
             # A second click waits for the first one's file.
-            unmade = order.packs.filter(kind=kind, path="")
-            twin = next((each for each in unmade if each.certificate_ids == ids), None)
-            packs.append(twin or Pack.objects.create(order=order, kind=kind, certificate_ids=ids))
+            twin = order.packs.filter(kind=kind, path="", **ids).first()
+            packs.append(twin or Pack.objects.create(order=order, kind=kind, **ids))
             make_pack.enqueue(pack_id=packs[-1].pk)
-        PACKED.record(actor, order, kind=kind, certificates=list(map(str, certificates)))
+        PACKED.record(actor, order, kind=kind, certificates=[*map(str, certificates + externals)])
     return packs
 
 
 def why_unusable(pack: Pack) -> str:
-    if not all_valid(pack.order, pack.certificate_ids):
+    if not all_valid(pack):
         return str(_("A certificate in it is no longer valid. Make the file again."))
     if pack.path and not default_storage.exists(pack.path):
         return str(_("This file is no longer kept. Make it again."))

@@ -3,6 +3,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from calibration.tables.column_units import UNIT, units_in
@@ -17,7 +18,7 @@ from lims.core.language import local
 from lims.core.procedures import procedure_choices
 from lims.imports.models import Rig, Upload
 from lims.imports.options import Options
-from lims.imports.preview import Preview, Section
+from lims.imports.preview import OFFERED, Preview, Section
 
 _SKIP = "-"
 _MOST_MAPPED = 300
@@ -39,6 +40,12 @@ class UploadForm(forms.Form):
             self.fields["rig"] = forms.ChoiceField(
                 label=_("Rig or system"), choices=choices, required=False
             )
+
+
+def declined_in(posted: QueryDict) -> list[str]:
+    """What a preview offered, and its reader unticked. A path may have had several ticks."""
+    offered, taken = posted.getlist("offered"), posted.getlist("taken")
+    return [path for path in OFFERED if offered.count(path) > taken.count(path)]
 
 
 class MappedColumn(NamedTuple):

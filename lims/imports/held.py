@@ -20,6 +20,7 @@ from calibration.tables.claims import find_claims
 from calibration.tables.fields import fold
 from calibration.tables.places import Place
 from calibration.tables.rig_figures import Claim, compare_claims
+from calibration.tables.serials import serial_key
 from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.audit.log import Action
@@ -28,7 +29,7 @@ from lims.jobs.models import Job
 
 # Its `said` is what `hold_against` returned.
 READINGS_IMPORTED = Action("job.readings_imported", _("Readings imported from a file"))
-DATE = "identity.calibrated_on"
+DATE, SERIAL = "identity.calibrated_on", "identity.serial"
 
 _OTHER = {
     RIG: Text(
@@ -48,19 +49,26 @@ _OTHER_DATE = Text(
     "The rig's file is dated {theirs}, but the date of calibration is {ours}.",
     "装置文件的日期为 {theirs}，而校准日期为 {ours}。",
 )
+_OTHER_SERIAL = Text(
+    "The file's rows of {theirs} were imported, but the serial number is now {ours}. Check that "
+    "the readings are this meter's.",
+    "导入的是文件中 {theirs} 的读数，而出厂编号现为 {ours}，请核对这些读数确属本表。",
+)
 
 
 def hold_against(
     job: Job, readings: Readings, sheets: Sequence[Sheet], user: User
 ) -> dict[str, Any]:
-    """Notes what differs. Returns the rig's claims by the list that they are of, and its date."""
+    """Notes what differs. Returns the rig's claims by their list, its date, and whose they are."""
     offer_circumstances(job.declaration.outline, job.record, readings)
     _note_other_names(job, readings, user)
     said: dict[str, Any] = {each.layout.key: [] for each in readings.tables}
     for claim in find_claims(readings, sheets):
         key = f"{BEFORE}.points" if claim.path.startswith(BEFORE) else "points"
         said[key].append(asdict(claim))
-    return said | ({DATE: readings.values.get(DATE)} if "points" in said else {})
+    if "points" in said:
+        said |= {DATE: readings.values.get(DATE), SERIAL: readings.serial and job.instrument.serial}
+    return said
 
 
 def _note_other_names(job: Job, readings: Readings, user: User) -> None:
@@ -86,12 +94,16 @@ class RigsWord:
 
     claims: list[Claim]
     dates: tuple[str, str] | None
+    serials: tuple[str, str] | None
 
     def doubts(self, root: Node, record: Draft, result: Result) -> Iterator[Finding]:
         yield from compare_claims(self.claims, root, record, result, lambda r: calculate(r).result)
         if self.dates:
             text = _OTHER_DATE.format(theirs=self.dates[0], ours=self.dates[1])
             yield Finding.doubt("rig-date-differs", DATE, "", text)
+        if self.serials:
+            text = _OTHER_SERIAL.format(theirs=self.serials[0], ours=self.serials[1])
+            yield Finding.doubt("rig-serial-differs", SERIAL, "", text)
 
 
 def rigs_word(job: Job) -> RigsWord | None:
@@ -101,9 +113,11 @@ def rigs_word(job: Job) -> RigsWord | None:
         said |= entry.details.get("said", {})
     theirs, ours = said.pop(DATE, None), job.calibrated_on and job.calibrated_on.isoformat()
     dates = (theirs, ours) if theirs and ours and theirs != ours else None
+    then, now = said.pop(SERIAL, None), job.instrument.serial
+    serials = (then, now) if then and serial_key(then) not in ("", serial_key(now)) else None
     claims = [each for listed in said.values() for each in listed]
-    if not claims and not dates:
+    if not claims and not dates and not serials:
         return None
     moved = {old: new for new, old in compact(job.declaration.outline, job.record).origins.items()}
     kept = (each | {"path": moved[each["path"]]} for each in claims if each["path"] in moved)
-    return RigsWord([Claim(**each) for each in kept], dates)
+    return RigsWord([Claim(**each) for each in kept], dates, serials)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from calibration import RecordError
-from calibration.core.paths import differences
+from calibration.core.paths import differences, value_at
 from calibration.core.text import Text
 from calibration.tables import Field, Readings, read_readings, read_sheets
 from calibration.tables.body import Line
@@ -24,10 +24,14 @@ from lims.imports.held import hold_against
 from lims.imports.options import Options
 from lims.imports.registers.plan import Item, Plan
 from lims.imports.single_values import single_values, take_circumstances
+from lims.jobs.history import CIRCUMSTANCES
 from lims.jobs.models import Job
 from lims.jobs.readings import entered_paths
+from lims.jobs.workflow import AMBIENT
 
 SHOWN = 100
+# What a file gives of these can be declined.
+OFFERED = (*CIRCUMSTANCES, *AMBIENT, "environment.pressure_kpa")
 
 
 class Section(NamedTuple):
@@ -66,6 +70,7 @@ class Preview:
     serials: Sequence[str] = ()
     disputed: Sequence[str] = ()
     singles: Sequence[tuple[Text, str]] = ()
+    offers: Sequence[tuple[str, Text, str]] = ()
     circumstances: dict[str, str] = field(default_factory=dict)
     said: dict[str, Any] = field(default_factory=dict)
 
@@ -123,6 +128,11 @@ def preview_of(job: Job, readings: Readings, sheets: Sequence[Sheet], user: User
     preview.circumstances = take_circumstances(job, readings)
     preview.record = readings.apply_to(job.record)
     preview.singles = single_values(root, preview.record, readings)
+    preview.offers = [
+        (path, root.locate(path), entered_value(root, path, value))
+        for path in OFFERED
+        if (value := readings.values.get(path)) and value != value_at(job.record, path)
+    ]
     changes = differences(job.record, preview.record)
     replaced = [(path, old, new) for path, old, new in changes if old is not None]
     preview.added, preview.changed = len(changes) - len(replaced), len(replaced)

@@ -1,7 +1,8 @@
 """A file is uploaded, previewed as often as its reading is adjusted, and then imported."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import asdict
 from itertools import product
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.core.paths import set_at, value_at
 from calibration.tables.header import DEEPEST_HEADER, Column, make_header
 from calibration.tables.headings import Vocabulary, heading_key
 from calibration.tables.pieces import cut
@@ -35,6 +37,7 @@ from lims.imports.registers import PLANS
 from lims.jobs.models import Attachment, Job
 from lims.jobs.readings import Change, Source, replace_record
 from lims.jobs.services import attach_file
+from lims.jobs.tasks import calculate_job
 from lims.jobs.workflow import Step, obstacles, refuse_if_any
 
 _KEPT_FOR = datetime.timedelta(days=1)
@@ -76,7 +79,9 @@ def adjust_upload(actor: User, upload: Upload, options: Options) -> None:
         previewed.update(options=upload.options, outcome="")
 
 
-def import_readings(actor: User, upload: Upload, revision: int, reason: str = "") -> Preview:
+def import_readings(
+    actor: User, upload: Upload, revision: int, reason: str = "", declined: Collection[str] = ()
+) -> Preview:
     """`revision` is that of the job when it was previewed."""
     check_access(actor, upload)
     content, options = bytes(upload.content), Options(**upload.options)
@@ -84,7 +89,8 @@ def import_readings(actor: User, upload: Upload, revision: int, reason: str = ""
     preview = preview_readings(job, open_file(content), options, actor)
     with writing():
         refuse_errors(preview.report)
-        put_readings(actor, job, revision, preview.taking, (content, upload.name), options, reason)
+        file = content, upload.name
+        put_readings(actor, job, revision, preview.taking, file, options, reason, declined)
         remember_columns(actor, upload, options)
         Upload.objects.filter(pk=upload.pk).delete()
     return preview
@@ -98,20 +104,28 @@ def put_readings(
     file: tuple[bytes, str],
     options: Options,
     reason: str,
+    declined: Collection[str] = (),
 ) -> None:
     """`taking` is that of the preview of `job` at `revision`. Call it inside `writing()`."""
     if not revision == job.revision == current(job).revision:
         raise Refusal(_("The job's readings changed meanwhile. Check the preview again."))
     is_new = not job.attachments.filter(file__sha256=sha256(file[0])).exists()
-    job = replace_record(actor, job, taking["record"], Source.FILE, reason)
-    if given := [Change(path, None, value) for path, value in taking["circumstances"].items()]:
+    record, circumstances = deepcopy(taking["record"]), taking["circumstances"].items()
+    for path in declined:
+        set_at(record, path, value_at(job.record, path))
+    job = replace_record(actor, job, record, Source.FILE, reason)
+    if given := [Change(p, None, value) for p, value in circumstances if p not in declined]:
         save_typing(actor, job, given)
     original = attach_file(actor, job, *file, Attachment.Kind.ORIGINAL).file
     if given or job.revision != revision or (is_new and any(taking["said"].values())):
         facts = {"name": original.name, "sha256": original.sha256, "said": taking["said"]}
+        if declined:
+            facts["declined"] = ", ".join(declined)
         if options.not_meters:
             facts["not_meters"] = ", ".join(options.not_meters)
         READINGS_IMPORTED.record(actor, job, **facts, columns=options.columns)
+        # What the rig says can raise a doubt even where no reading has changed.
+        calculate_job.enqueue(job_id=job.pk)
 
 
 def outcome_of(upload: Upload, done: Preview) -> str:

@@ -17,7 +17,7 @@ from lims.core.errors import NotPermitted, Refusal
 from lims.core.files import read_upload
 from lims.core.forms import bind, form_page, show_refusal
 from lims.imports import services, tasks
-from lims.imports.forms import PreviewForm, UploadForm
+from lims.imports.forms import PreviewForm, UploadForm, declined_in
 from lims.imports.grids import grid
 from lims.imports.models import RegisterImport, Upload
 from lims.imports.options import Options
@@ -90,6 +90,7 @@ def preview_upload(request: Request, pk: int) -> HttpResponse:
         "upload": upload,
         "preview": preview,
         "form": form,
+        "declined": declined_in(request.POST),
         "grids": list(filter(None, map(grid, preview.sections))),
         "needs_mapping": bool(preview.report.errors or upload.options.get("columns"))
         or any(each.column.match is None for each in form.columns()),
@@ -135,6 +136,7 @@ def _proceed(request: Request, upload: Upload, form: PreviewForm, preview: Previ
         tasks.start_import(request.user, upload)
         return redirect(upload)
     revision, reason = form.cleaned_data["revision"], form.cleaned_data["reason"]
-    done = services.import_readings(request.user, upload, revision, reason)
+    declined = declined_in(request.POST)
+    done = services.import_readings(request.user, upload, revision, reason, declined)
     messages.success(request, services.outcome_of(upload, done))
     return redirect(upload.job)

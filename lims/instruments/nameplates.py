@@ -24,6 +24,7 @@ _INDIVIDUAL = {
     "parameter_changes",
     "meter_sets",
 }
+_MEASURED = ("primary.bore_mm", "primary.pipe_diameter_mm")
 _LIMITS = {"gt": operator.gt, "ge": operator.ge, "lt": operator.lt, "le": operator.le}
 
 
@@ -36,6 +37,12 @@ def is_point(root: Node, path: str) -> bool:
 
 def is_of_model(root: Node, path: str) -> bool:
     return is_point(root, path) or (is_kept(root, path) and _INDIVIDUAL.isdisjoint(path.split(".")))
+
+
+def is_measured(root: Node, path: str) -> bool:
+    """On a nameplate, but often found for each instrument by itself."""
+    node = root.find(path)
+    return path in _MEASURED or bool(node and node.declared.own)
 
 
 def part_of(root: Node, draft: Draft, belongs: Callable[[Node, str], bool]) -> Draft:

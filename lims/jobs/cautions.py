@@ -1,7 +1,7 @@
 """What signers must be told, and then judge for themselves. What forbids is in `workflow`."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from django.db.models import F
 from django.utils import timezone
@@ -16,6 +16,15 @@ from lims.jobs.inputs import parties
 from lims.jobs.models import Job, Signature, State
 from lims.laboratory.models import Laboratory, the_laboratory
 
+CautionSource = Callable[[Collection[Job]], Iterable[tuple[Job, str]]]
+_SOURCES: list[CautionSource] = []
+
+
+def supplies_cautions(source: CautionSource) -> CautionSource:
+    """Register a function, in an app's `receivers`, that makes as few queries for many jobs."""
+    _SOURCES.append(source)
+    return source
+
 
 def cautions(job: Job, content: Content | None) -> list[str]:
     return cautions_of({job: content})[job.pk] if job.is_open else []
@@ -28,8 +37,12 @@ def cautions_of(contents: Mapping[Job, Content | None]) -> dict[int, list[str]]:
     signatures = defaultdict(list)
     for each in standing.prefetch_related("user__authorisations").order_by("pk"):
         signatures[each.job_id].append(each)
+    others = defaultdict(list)
+    for job, text in (pair for source in _SOURCES for pair in source(contents)):
+        others[job.pk].append(text)
     return {
         job.pk: [
+            *others[job.pk],
             *filter(None, (_lapse(each, job.procedure) for each in signatures[job.pk])),
             *_original_withdrawn(job),
             *_parties_changed(job, content, laboratory),

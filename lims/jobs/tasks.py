@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 from django.utils.translation import gettext_lazy as _
 
 from lims.core.models import Work
@@ -16,6 +18,12 @@ def recheck_jobs(job_ids: list[int]) -> None:
     """For a page of many jobs, which cannot ask of each whether its calculation is stale."""
     for job_id in job_ids:
         evaluate_job(job_id)
+
+
+def being_calculated(job_ids: Iterable[int]) -> set[int]:
+    job_of = {calculate_job.key(job_id=pk): pk for pk in job_ids}
+    under_way = Work.objects.filter(state__in=[Work.State.WAITING, Work.State.RUNNING])
+    return {job_of[key] for key in under_way.filter(key__in=job_of).values_list("key", flat=True)}
 
 
 def ensure_calculation(job: Job) -> Work:

@@ -4,23 +4,23 @@ The rows foresee the usual refusals. Signing asks every guard again, of each job
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from calibration.core.report import Plot
+from calibration.core.report import DASH, Plot
 from calibration.core.text import Text, join
 from lims.accounts.models import User
 from lims.core.errors import Message
 from lims.core.language import local
-from lims.core.models import Work
+from lims.instruments.nameplates import in_words
 from lims.jobs.cautions import cautions_of
 from lims.jobs.equipment import standards_of
 from lims.jobs.models import Job, State
-from lims.jobs.tasks import calculate_job, recheck_jobs
+from lims.jobs.tasks import being_calculated, recheck_jobs
 from lims.jobs.workflow import (
     SIGNER_OF,
     Step,
@@ -109,12 +109,6 @@ def rows_for(user: User, jobs: Sequence[Job]) -> list[Row]:
     return rows
 
 
-def being_calculated(job_ids: Sequence[int]) -> set[int]:
-    job_of = {calculate_job.key(job_id=pk): pk for pk in job_ids}
-    under_way = Work.objects.filter(key__in=job_of, state__in=("waiting", "running"))
-    return {job_of[key] for key in under_way.values_list("key", flat=True)}
-
-
 def _calculating(job_ids: list[int]) -> set[int]:
     calculating = being_calculated(job_ids)
     if job_ids and not calculating:
@@ -174,25 +168,31 @@ def _mark_unlike(rows: Sequence[Row]) -> None:
 
 def _shared_facts(rows: Sequence[Row]) -> list[tuple[Message, str]]:
     """What most of them say. A row that says otherwise gets its own."""
-    described = [(row, dict(_facts(row))) for row in rows if row.digest.content]
+    described = [(row, _facts(row)) for row in rows if row.digest.content]
+    labels = dict.fromkeys(label for _row, facts in described for label in facts)
     usual = {
-        label: Counter(facts[label] for _row, facts in described).most_common(1)[0][0]
-        for label in (described[0][1] if described else ())
+        label: Counter(facts.get(label) or DASH for _row, facts in described).most_common(1)[0][0]
+        for label in labels
     }
     for row, facts in described:
-        row.own_facts = [(label, value) for label, value in facts.items() if value != usual[label]]
-    return list(usual.items())
+        own = ((label, facts.get(label) or DASH) for label in labels)
+        row.own_facts = [(label, value) for label, value in own if value != usual[label]]
+    return [(label, value) for label, value in usual.items() if value != DASH]
 
 
-def _facts(row: Row) -> Iterator[tuple[Message, str]]:
+def _facts(row: Row) -> dict[Message, str]:
     content = row.digest.content
     assert content is not None
     instrument, ambient = content.instrument, content.environment
-    facts = {
+    nameplate = in_words(row.job.declaration.outline, {"meter": row.job.record.get("meter")})
+    return {
         _("Client"): local(content.client.name),
         _("Instrument"): f"{local(instrument.name)} {instrument.manufacturer} {instrument.model}",
+        **{label.rpartition(" › ")[2]: value for label, value in nameplate},
         _("Date of calibration"): str(content.calibrated_on or ""),
         _("Place of calibration"): content.place,
+        _("Valid until"): str(content.valid_until or ""),
+        _("Interval, months"): str(content.interval_months or ""),
         _("Decision rule"): row.job.get_decision_rule_display(),
         _("Accreditation mark"): str(_("Yes") if content.accredited else _("No")),
         _("Environment"): "\n".join(f"{local(f.label)} {local(f.value)}" for f in ambient),
@@ -200,5 +200,5 @@ def _facts(row: Row) -> Iterator[tuple[Message, str]]:
             f"{local(each.name)} {each.serial} · {each.certificate_number} · {each.valid_until}"
             for each in content.standards
         ),
+        _("Remarks"): content.record.get("remarks") or "",
     }
-    return ((label, value or "—") for label, value in facts.items())

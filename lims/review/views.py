@@ -16,10 +16,11 @@ from lims.core.forms import form_page, show_refusal
 from lims.jobs.models import Job, State
 from lims.jobs.services import update_job
 from lims.jobs.signing import Seen, return_job, sign_jobs
+from lims.jobs.tasks import being_calculated
 from lims.jobs.workflow import Step
 from lims.review import forms
 from lims.review.digests import Remark
-from lims.review.rows import being_calculated, load, rows_for, sections_of
+from lims.review.rows import load, rows_for, sections_of
 from lims.review.selection import MOST_JOBS, Selection, selected
 
 _LEFT_OUT = "review_left_out"

@@ -173,6 +173,9 @@ def _jobs_named(sheets: list[Sheet], values: dict[str, Any]) -> list[Any]:
     rows = Job.objects.filter(state=State.IN_PROGRESS).select_related("instrument").order_by("pk")
     for name, lookup in (("batch", "membership__batch"), ("order", "order_item__order")):
         rows = rows.filter(**{lookup: values[name]}) if name in values else rows
+    if "batch" not in values:
+        # An amendment puts an earlier calibration right, and that meter is not on the rig.
+        rows = rows.filter(amends=None)
     alike: dict[tuple[str, str], list[Job]] = defaultdict(list)
     for job in rows.exclude(procedure="").defer("record", "instrument__setup"):
         alike[job.procedure, job.edition].append(job)

@@ -76,7 +76,7 @@ def test_a_reading_goes_to_no_job_at_another_point_or_in_another_unit(lab, path,
 
 def test_a_date_that_one_job_cannot_have_costs_it_nothing_else(lab):
     batch, _ = batch_of(lab, 2)
-    update_job(lab.users["reception"], batch.jobs[0], {"received_on": lab.months_ago(2)})
+    update_job(lab.users["reception"], batch.jobs[1], {"received_on": lab.today})
     share(lab, batch, (DATE, None, str(lab.months_ago(1))), (ROOM, None, "20"))
     assert [job.calibrated_on for job in batch.jobs] == [lab.months_ago(1), None]
     assert values(batch, ROOM) == ["20", "20"]

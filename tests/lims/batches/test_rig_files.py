@@ -1,8 +1,10 @@
+import lxml.html
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
+from django.urls import reverse
 
-from calibration.core.paths import value_at
+from calibration.core.paths import leaves, value_at
 from lims.api.services import create_token
 from lims.assessor.integrity import find_problems
 from lims.batches import errands
@@ -10,18 +12,21 @@ from lims.batches.answering import DEVIATION, DOUBT, answer_questions, open_ques
 from lims.batches.entering import share_values, use_setup
 from lims.batches.models import Batch
 from lims.batches.overview import troubles_of
-from lims.batches.rig_files import add_file, import_file, match_serials
+from lims.batches.rig_files import add_file, import_file, is_stale, match_serials
+from lims.batches.services import add_jobs, make_batch
 from lims.core.errors import Invalid, Refusal
 from lims.core.saving import current
 from lims.core.work import run_due_work
 from lims.imports.options import Options
 from lims.imports.services import import_readings, upload_file
 from lims.instruments.models import Instrument
-from lims.jobs.evaluation import current_evaluation
-from lims.jobs.models import Attachment, Job
+from lims.instruments.services import save_instrument
+from lims.issued.services import amend_certificate
+from lims.jobs.evaluation import current_evaluation, evaluate_job
+from lims.jobs.models import Attachment, Job, State
 from lims.jobs.readings import Change, change_readings
 from lims.jobs.workflow import content_obstacles
-from tests.lims.batches.crates import batch_of, deliver, rig_file
+from tests.lims.batches.crates import GAS, batch_of, deliver, rig_file
 
 PULSES = "points.0.runs.0.pulses"
 
@@ -131,6 +136,57 @@ def test_dropped_zeros_never_give_one_meters_rows_to_another():
     found = match_serials(jobs, ["123", "7", "9"])
     serials = {key: [job.instrument.serial for job in each] for key, each in found.items()}
     assert serials == {"123": ["123"], "7": ["007"], "9": ["09", "009"]}
+
+
+def renumber(lab, job, serial):
+    save_instrument(lab.users["reception"], current(job.instrument), {"serial": serial})
+
+
+def test_a_corrected_serial_number_does_not_keep_the_other_meters_rows(lab):
+    (batch, setup), calibrator = batch_of(lab, 2), lab.users["calibrator"]
+    use_setup(calibrator, batch, setup)
+    previewed = read(lab, batch, rig_file(["G001", "G002"]))
+    renumber(lab, batch.jobs[0], "G007")
+    assert is_stale(previewed)
+    import_file(calibrator, previewed)
+    run_due_work()
+    assert pulses(batch) == [None, "4547"]
+    renumber(lab, batch.jobs[1], "G020")
+    evaluate_job(batch.jobs[1].pk)
+    (doubt,) = current_evaluation(batch.jobs[1]).content.doubts
+    assert "of G002 were imported, but the serial number is now G020" in doubt.finding.message
+
+
+def test_a_meter_that_comes_back_to_its_batch_gets_its_rows(lab, quick_documents):
+    first = lab.job(GAS)
+    batch = make_batch(lab.users["calibrator"], [first])
+    amendment = amend_certificate(
+        lab.users["approver"], lab.advance(first, State.ISSUED).certificate, "Slip"
+    )
+    add_jobs(lab.users["calibrator"], batch, [amendment])
+    found = read(lab, batch, rig_file([first.instrument.serial])).found["meters"]
+    assert [(each["job"], each["status"]) for each in found] == [(amendment.pk, "matches")]
+
+
+@pytest.mark.parametrize("for_all", [True, False])
+def test_the_files_date_place_and_environment_are_declined_one_by_one(lab, as_user, for_all):
+    (batch, _), client = batch_of(lab, 1), as_user("calibrator")
+    above = f"校准日期：{lab.today},校准地点：二车间\n环境温度：20.6 ℃,相对湿度：48 %RH"
+    content = rig_file(["G001"], above)
+    if for_all:
+        previewed = read(lab, batch, content)
+        address = reverse("batches:proceed", args=[previewed.pk])
+    else:
+        previewed = upload_file(lab.users["calibrator"], batch.jobs[0], content, "rig.csv")
+        address = previewed.get_absolute_url()
+    page = lxml.html.fromstring(client.get(previewed.get_absolute_url()).text)
+    date, _place, _room, humidity = offered = page.xpath("//*[@name='taken'][@checked]/@value")
+    ticks = {"offered": offered, "taken": [date, humidity], "revision": batch.jobs[0].revision}
+    client.post(address, {"import": "", **ticks})
+    run_due_work()
+    job = batch.jobs[0]
+    assert (job.calibrated_on, job.place, pulses(batch)) == (lab.today, "", ["4546"])
+    assert dict(leaves(job.record["environment"])) == {"humidity_percent": "48"}
 
 
 def test_a_rig_posts_its_file_and_posting_it_again_changes_nothing(lab):

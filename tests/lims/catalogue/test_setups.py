@@ -67,7 +67,9 @@ def rigs_of(job):
 def test_a_job_starts_from_another_with_its_standards_and_none_of_its_findings(lab, key):
     source = lab.job(key)
     job = open_job(lab.users["reception"], lab.instrument(key))
-    assert services.start_from(lab.users["calibrator"], job, source) == []
+    notes = services.start_from(lab.users["calibrator"], job, source)
+    assert len(notes) == (2 if key.startswith("dp-") else key == GAS)
+    assert all("is the other instrument's" in each for each in notes)
     assert standards_of(job) == standards_of(source)
     values = dict(leaves(job.record))
     words = {word for path in values for word in path.split(".")}

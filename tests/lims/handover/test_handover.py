@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from django.utils import timezone
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 from calibration.registry import KEYS
 from lims.core.errors import Invalid
@@ -24,6 +24,7 @@ from lims.jobs.readings import Source, replace_record
 from lims.jobs.services import cancel_job, update_job
 from lims.orders.services import receive_order
 from lims.recalls.models import Mail
+from lims.subcontracts.services import record_certificate, void_certificate
 from tests.browser.steps import pdf_text
 from tests.lims.pages import OpenForm
 
@@ -97,6 +98,28 @@ def test_only_what_is_valid_is_handed_over(lab, as_user, quick_documents):
     assert named == [True, True, False, False]
     with pytest.raises(Invalid):
         request_packs(lab.users["reception"], order, order.items.filter(job=jobs[1]), "print")
+
+
+def test_a_subcontractors_certificate_is_in_the_zip_until_voided(
+    lab, as_user, quick_documents
+):
+    order, jobs = order_of(lab, *KEYS[:1] * 2)
+    theirs, content = PdfWriter(), io.BytesIO()
+    theirs.add_blank_page(100, 100)
+    theirs.write(content)
+    values = {"issuer": "Institute", "number": "../RG/26 7", "calibrated_on": lab.today}
+    reception, client = lab.users["reception"], as_user("reception")
+    external = record_certificate(reception, jobs[0], values, content.getvalue(), "theirs.pdf")
+    name = f"subcontracted/{jobs[0].number}-___RG_26_7.pdf"
+    with zipfile.ZipFile(io.BytesIO(fetch(client, pack_of(lab, order, "sealed")))) as archive:
+        assert sorted(archive.namelist()) == ["list.pdf", name]
+    ours, address = issue(lab, jobs[1]), pack_of(lab, order, "sealed")
+    with zipfile.ZipFile(io.BytesIO(fetch(client, address))) as archive:
+        assert archive.read(name) == content.getvalue()
+        assert archive.read(f"{ours}.pdf") == ours.pdf.read()
+        assert "Subcontracted" in pdf_text(archive.read("list.pdf"))
+    void_certificate(reception, external, "Another meter's")
+    assert client.get(address).status_code == 409
 
 
 def test_a_file_survives_a_restart_and_is_not_kept(lab, as_user, quick_documents, monkeypatch):

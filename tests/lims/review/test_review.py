@@ -154,3 +154,16 @@ def test_more_jobs_cost_no_more_queries(lab, as_user, state, role):
             assert len(ticks(read(client, address), only_ticked=True)) == size
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_a_row_shows_its_own_nameplate_and_remarks(lab, as_user):
+    jobs = [lab.job("gas-full-range") for _ in range(3)]
+    changes = [
+        Change("meter.k_factor_per_m3", "4500", "4501", "Misread"),
+        Change("remarks", jobs[2].record.get("remarks"), "Seal broken", "Seen"),
+    ]
+    evaluate_job(change_readings(lab.users["calibrator"], jobs[2], changes).job.pk)
+    page = read(as_user("calibrator"), batch_of(lab, *jobs))
+    assert "K-factor set 4501 1/m³" in row(page, jobs[2])
+    assert "Remarks Seal broken" in row(page, jobs[2])
+    assert "K-factor" not in row(page, jobs[0])
