@@ -36,10 +36,11 @@ def order_of(lab, *procedures):
     return order, [item.job for item in order.items.order_by("pk")]
 
 
-def issue(lab, job):
+def issue(lab, job, record=None):
     calibrator = lab.users["calibrator"]
     job = update_job(calibrator, job, {"calibrated_on": lab.today, "place": "Hall 1"})
-    replace_record(calibrator, job, lab.with_standards(job.declaration.example()), Source.TYPED)
+    draft = lab.with_standards(record or job.declaration.example())
+    replace_record(calibrator, job, draft, Source.TYPED)
     return lab.advance(job, State.ISSUED).certificate
 
 
@@ -100,9 +101,7 @@ def test_only_what_is_valid_is_handed_over(lab, as_user, quick_documents):
         request_packs(lab.users["reception"], order, order.items.filter(job=jobs[1]), "print")
 
 
-def test_a_subcontractors_certificate_is_in_the_zip_until_voided(
-    lab, as_user, quick_documents
-):
+def test_a_subcontractors_certificate_is_in_the_zip_until_voided(lab, as_user, quick_documents):
     order, jobs = order_of(lab, *KEYS[:1] * 2)
     theirs, content = PdfWriter(), io.BytesIO()
     theirs.add_blank_page(100, 100)
@@ -185,3 +184,14 @@ def test_a_larger_order_costs_no_more_ticks_or_queries(lab, as_user, quick_docum
         assert len(page.values["items"]) == size
         counts.append(len(queries))
     assert counts[1] == counts[2]
+
+
+def test_a_failed_verification_gets_a_sticker_that_says_so(lab, as_user, quick_documents):
+    order, (job,) = order_of(lab, "master-meter-facility")
+    example = job.declaration.example()
+    example["inspection"]["leak_tight"] = False
+    notice = issue(lab, job, example)
+    text = pdf_text(fetch(as_user("reception"), pack_of(lab, order, "stickers")))
+    assert "不合格" in text
+    assert notice.number in text
+    assert "有效期至" not in text
