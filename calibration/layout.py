@@ -82,11 +82,11 @@ def _linked_before(block: Block) -> Block:
 def _conformity(result: Result) -> list[Block]:
     decided = [(each, each.conformity) for _, each in statements(result) if each.conformity]
     # One table for each quantity, since their units may differ.
-    tables: dict[Text, list[tuple[Statement, Conformity]]] = {}
+    tables: dict[tuple[Text, str], list[tuple[Statement, Conformity]]] = {}
     for each, conformity in decided:
-        own = each.measurand.in_own_unit
-        tables.setdefault(each.measurand.quantity if own else _ERROR, []).append((each, conformity))
-    return [_decisions(*each) for each in tables.items()]
+        quantity = _ERROR if each.measurand.sensitivity is None else each.measurand.quantity
+        tables.setdefault((quantity, each.unit), []).append((each, conformity))
+    return [_decisions(quantity, rows) for (quantity, _), rows in tables.items()]
 
 
 def _decisions(quantity: Text, decided: list[tuple[Statement, Conformity]]) -> Table:
@@ -100,7 +100,9 @@ def _decisions(quantity: Text, decided: list[tuple[Statement, Conformity]]) -> T
         Row(
             cells=[
                 label,
-                fixed(each.measurand.error_percent, _places(each)),
+                each.printed.value
+                if each.measurand.in_own_unit
+                else fixed(each.measurand.error_percent, _places(each)),
                 each.printed.expanded_uncertainty_percent,
                 *([each.k] if len(factors) > 1 else []),
                 f"±{limit}",

@@ -38,7 +38,8 @@ class Measurand(Frozen):
 
     With `in_own_unit`, U and all else that is named percent here and in its Statement is in `unit`
     instead: print `uncertainty_unit` beside them. With a `point_quantity`, `flow` is a value of
-    that quantity, such as a pressure.
+    that quantity, such as a pressure. A `sensitivity` is what one of the point's unit comes to in
+    U's unit, where the error is not in percent of the point. It is 0 where that is unknown.
     """
 
     label: Text
@@ -52,6 +53,7 @@ class Measurand(Frozen):
     mpe_percent: float | None = None
     in_own_unit: bool = False
     point_quantity: Text | None = None
+    sensitivity: float | None = None
 
     @property
     def uncertainty_unit(self) -> str:
@@ -135,6 +137,8 @@ class Statement(Frozen):
         for name in ("in_own_unit", "point_quantity"):
             if not data["measurand"][name]:
                 del data["measurand"][name]
+        if self.measurand.sensitivity is None:
+            del data["measurand"]["sensitivity"]
         return as_keyed_for(data["measurand"], data)
 
     @model_validator(mode="before")

@@ -32,6 +32,11 @@ COVERAGE_FACTOR = 2
 # A meter further out than this many times its limit, or than this with none, may be a slip.
 _LIMITS_OUT, _PERCENT_OUT = 3, 5.0
 _EXPANDED = Text("U (k = {k}), {unit}", "U (k = {k})，{unit}")
+_NO_SENSITIVITY = Text(
+    "The laboratory's components and CMCs are of the point, and cannot be applied to “{label}”: "
+    "the method gives this result no “sensitivity”.",
+    "实验室的附加分量和 CMC 是相对于测量点的，无法用于“{label}”：方法未给出该结果的“灵敏度”。",
+)
 
 
 class Worksheet:
@@ -85,8 +90,9 @@ class Worksheet:
         With a `coverage_probability`, k follows from the effective degrees of freedom.
         """
         scale = percent_per_percent_of_flow
-        per_percent = _one_percent(measurand) if measurand.in_own_unit else scale
-        budget = self._evaluate(measurand, model, inputs, per_percent)
+        if measurand.sensitivity == 0 and self.options.components:
+            self.error("no-sensitivity", path, "", _NO_SENSITIVITY.format(label=measurand.quantity))
+        budget = self._evaluate(measurand, model, inputs, scale * _one_percent(measurand))
         self.budgets[path] = budget
         to_percent = 100 / abs(budget.value) if measurand.relative else 1.0
         k: float = COVERAGE_FACTOR
@@ -173,6 +179,9 @@ class Worksheet:
                 "该{what}不在认可范围内，证书不印认可标识。",
             ).format(what=Text("point", "点") if measurand.point_quantity else Text("flow", "流量"))
             self.note("outside-scope", path, "", text)
+            if measurand.sensitivity == 0:
+                why = _NO_SENSITIVITY.format(label=measurand.quantity)
+                self.note("no-sensitivity", path, "", why)
         elif exceeds(cmc, expanded):
             text = Text(
                 "U is below the laboratory's CMC of {cmc:g} {unit}, so the CMC is reported.",
@@ -230,21 +239,27 @@ def cmc_at(scope: Sequence[Capability], measurand: Measurand) -> float | None:
 
 
 def _cmc(line: Capability, measurand: Measurand) -> float | None:
-    """In U's unit. None where the line's absolute part says nothing of this measurand."""
-    relative = line.cmc_percent * (_one_percent(measurand) if measurand.in_own_unit else 1)
+    """In U's unit. None where the line says nothing of this measurand."""
+    if measurand.sensitivity == 0:
+        return None
+    relative = line.cmc_percent * _one_percent(measurand)
     if not line.cmc_absolute:
         return relative
     try:
-        if measurand.in_own_unit:
+        if measurand.in_own_unit and not measurand.sensitivity:
             return relative + line.cmc_absolute * factor(line.unit, measurand.unit)
         absolute = line.cmc_absolute * factor(line.unit, measurand.flow_unit)
-        return relative + 100 * absolute / abs(measurand.flow)
+        return relative + absolute * (measurand.sensitivity or 100 / abs(measurand.flow))
     except (UnitError, ZeroDivisionError):
         return None
 
 
 def _one_percent(measurand: Measurand) -> float:
-    """Of the point, in the measurand's unit; of its own value where the two are unlike."""
+    """Of the point, in U's unit; of its own value where the two are unlike."""
+    if measurand.sensitivity is not None:
+        return abs(measurand.flow) * measurand.sensitivity / 100
+    if not measurand.in_own_unit:
+        return 1.0
     try:
         return abs(convert(measurand.flow, measurand.flow_unit, measurand.unit)) / 100
     except UnitError:

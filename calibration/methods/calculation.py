@@ -129,6 +129,7 @@ def _state(method: Method, stated: Stated, point: Place, sheet: Worksheet) -> St
         mpe_percent=limit,
         in_own_unit=stated.kind != "coefficient" and unit != "%",
         point_quantity=None if at_unit in _FLOWS else method.at.label,
+        sensitivity=_sensitivity(method.at, stated, point) if stated.kind == "error" else None,
     )
     usual = (limit or math.inf) if measurand.in_own_unit else _USUAL_U_PERCENT
     statement = sheet.state(
@@ -147,6 +148,23 @@ def _state(method: Method, stated: Stated, point: Place, sheet: Worksheet) -> St
     stated.record(statement, point)
     _screen_runs(stated, statement, point, sheet)
     return statement
+
+
+def _sensitivity(at: Quantity, stated: Stated, point: Place) -> float | None:
+    """As a Measurand holds it: None for an error in percent of the reading, 0 where unknown."""
+    quantity = stated.quantity
+    if stated.sensitivity:
+        return (_on_scale_of_u(stated, stated.sensitivity, point) or 0.0) * point.size(at)
+    if point.unit(quantity) == "%":
+        divisors = [x.arguments[1] for x in quantity.as_term.numbers(set()) if x.applies("/")]
+        if any(each.level for each in divisors):
+            return None
+        if any(each.sort.dimension for each in divisors):  # Of the span, say.
+            return 0.0
+        return 1.0 if point.unit(at) == "%" else None
+    if quantity.sort.dimension == at.sort.dimension:
+        return float(f"{point.size(at) / point.size(quantity):.13g}")
+    return 0.0
 
 
 def _on_scale_of_u(stated: Stated, term: Term | None, point: Place) -> float | None:

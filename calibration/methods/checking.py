@@ -1,5 +1,6 @@
 """Apply a method's checks, and reach the verdict of a verification."""
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,7 +9,6 @@ from dateutil.relativedelta import relativedelta
 
 from calibration.core.statements import Result, Statement, Verdict
 from calibration.core.text import Text, as_typed
-from calibration.core.units import UnitError, factor
 from calibration.core.worksheet import Worksheet
 from calibration.methods.figures import point_label, shown
 from calibration.methods.method import Check, Method
@@ -138,11 +138,12 @@ def _accuracy(statements: Sequence[Statement]) -> dict[str, str]:
     first = statements[0].measurand
     alike = [each for each in statements if each.measurand.unit == first.unit]
     suffix, scale = "_percent", 1.0
-    if first.in_own_unit:
-        try:
-            suffix, scale = "", factor(first.unit, first.flow_unit)
-        except UnitError:
-            return {}
+    if first.sensitivity:
+        suffix, scale = "", 1 / min(each.measurand.sensitivity or math.inf for each in alike)
+    elif first.in_own_unit and first.unit == first.flow_unit:
+        suffix = ""
+    elif first.in_own_unit or first.sensitivity == 0:
+        return {}
     if limits := [each.measurand.mpe_percent for each in alike if each.measurand.mpe_percent]:
         return {f"mpe{suffix}": f"{max(limits) * scale:.6g}"}
     widest = max(alike, key=lambda each: each.reported_uncertainty_percent)

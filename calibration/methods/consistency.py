@@ -40,6 +40,11 @@ def _check_budgets(method: Method, mistakes: Mistakes) -> None:
         with mistakes.on(stated.factor.line):
             if any(each.quantity is stated.quantity for each in method.stated[:index]):
                 raise given_twice(stated.quantity.name)
+            if any(each.quantity.label == stated.quantity.label for each in method.stated[:index]):
+                raise Wrong(
+                    "Two results have the same label, so a certificate could not tell them apart.",
+                    "两项结果的标签相同，证书上将无法区分。",
+                )
             inputs = set(_inputs(stated.quantity.as_term, "", set()))
             reached |= {quantity for quantity, _ in inputs}
             if not uncertain & {quantity for quantity, _ in inputs}:

@@ -49,7 +49,9 @@ def read_unit(written: str) -> Unit:
     """Only single symbols reach Pint, whose own parser would evaluate any expression."""
     if not written:
         return Unit("", 1.0, NO_DIMENSION)
-    symbol = canonical(written) or plain(written).replace("^2", "²").replace("^3", "³")
+    # canonical() forgives case, and would read siemens as seconds.
+    known = None if plain(written) in ("S", "mS") else canonical(written)
+    symbol = known or plain(written).replace("^2", "²").replace("^3", "³")
     spelt = "inch" if symbol == "in" else plain(symbol)
     for ours, theirs in _SPELLINGS.items():
         spelt = spelt.replace(ours, theirs)

@@ -146,6 +146,11 @@ class Fields:
                     "A unit is chosen once for the whole record, and is never optional.",
                     "单位对整份记录只选一次，且不能选填。",
                 )
+            if {"°C", "K"} <= set(units):
+                raise Wrong(
+                    "°C and K differ in their zero, so a record cannot choose between them.",
+                    "°C 与 K 的零点不同，不能同时作为可选单位。",
+                )
             return replace(quantity, sort=Sort("text", choices=tuple(units)), written="units")
         if choices := _choices(entry):
             return replace(quantity, sort=Sort("text", choices=tuple(choices)))

@@ -18,6 +18,7 @@ from calibration.methods.terms import NUMBER, TRUTH, Level, Quantity, Sort, Term
 
 # Depth counts the formulas that a formula uses, too.
 DEEPEST, MOST_TERMS, MOST_NAMES = 100, 5000, 400
+_LEAST_KELVIN = 70
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "yes": True, "是": True, "no": False, "否": False}
 _RESERVED = (*_CONSTANTS, "and", "or", "not", "laboratory", "table", "when", "date", "source")
 _NUMBER = re.compile(r"([\d.]+(?:[eE][-+]?\d+)?)\s*\[?([^\]]*)\]?")
@@ -70,6 +71,11 @@ def _is_bare(term: Term) -> bool:
     return term.sort == NUMBER and bool(is_field or term.operation == "constant")
 
 
+def _holds_percent(term: Term) -> bool:
+    factors = term.arguments if term.applies("*") else ()
+    return term.sort.scale == "%" or any(map(_holds_percent, factors))
+
+
 def require_level(term: Term, level: Level) -> Term:
     if term.level > level:
         en, zh = ("run", "每次测量") if term.level == Level.RUN else ("point", "每个测量点")
@@ -80,11 +86,17 @@ def require_level(term: Term, level: Level) -> Term:
     return term
 
 
-def require_same_scale(term: Term, sort: Sort) -> None:
+def require_same_scale(term: Term, sort: Sort, may_be_difference: bool = False) -> None:
+    """A small constant may be a difference, which is the same on both scales."""
+    if may_be_difference and term.operation == "constant":
+        is_kelvin = term.sort.scale == "K" and term.value >= _LEAST_KELVIN
+        if not is_kelvin:
+            return
     if {term.sort.scale, sort.scale} == {"°C", "K"}:
         raise Wrong(
-            "°C and K are mixed. kelvin(t) gives the thermodynamic temperature of t in °C.",
-            "°C 与 K 混用。kelvin(t) 可将摄氏温度 t 换算为热力学温度。",
+            "°C and K are mixed. kelvin(t) gives the thermodynamic temperature of t in °C. "
+            "Differences need only be declared in the same unit.",
+            "°C 与 K 混用。kelvin(t) 可将摄氏温度 t 换算为热力学温度；如为温差，请声明为同一单位。",
         )
 
 
@@ -94,7 +106,7 @@ def common_sort(terms: Sequence[Term]) -> Sort:
 
     sort = max(terms, key=says_most).sort
     for each in terms:
-        require_like(each, sort)
+        require_same_scale(require_like(each, sort), sort, may_be_difference=True)
     return sort
 
 
@@ -149,8 +161,6 @@ class Names:
         relation = {"==": "=", "<>": "!="}.get(relation, relation)
         if common_sort([left, right]).kind == "accuracy" or relation not in ("=", "!="):
             require_kind(left, "number")
-        if "constant" not in (left.operation, right.operation):
-            require_same_scale(left, right.sort)
         return self.make("apply", TRUTH, [left, right], OPERATORS[relation])
 
     def _limit(self, depth: int) -> None:
@@ -217,6 +227,13 @@ class Names:
         partner = first if sign in "+-" else NUMBER
         in_percent = first.scale == "%" and second == partner
         in_percent |= sign in "*·" and second.scale == "%" and first == NUMBER
+        if sign == "/" or (sign == "-" and first.scale == "K"):
+            require_same_scale(right, first)
+        if sign == "/" and (right.value, second) == (100, NUMBER) and _holds_percent(left):
+            raise Wrong(
+                "Leave out the / 100: a value in % already counts as hundredths.",
+                "不必除以 100，以 % 为单位的量已按百分之一计。",
+            )
         if sign in "+-":
             unscaled = [replace(x, sort=replace(x.sort, scale="")) for x in (left, right)]
             dimension = common_sort(unscaled).dimension

@@ -30,6 +30,7 @@ class Stated:
     quantity: Quantity
     kind: str
     limit: Term | None
+    sensitivity: Term | None
     coverage: float | None
     plausible: Term | None
     expanded: Quantity

@@ -96,7 +96,7 @@ class _Pages:
         en, zh = (", ".join(getattr(c, side, c) for c in cells) for side in ("en", "zh"))
         return en if en == zh else Text(en, zh)
 
-    def _column(self, quantity: Quantity) -> Column:
+    def _column(self, quantity: Quantity, of_several: bool = False) -> Column:
         words, stated = quantity.label, self._stated.get(quantity)
         if stated and quantity is stated.expanded:
             words = Text("Expanded uncertainty U", "扩展不确定度 U")
@@ -106,6 +106,8 @@ class _Pages:
                 words = Text(f"{words.en} (k = 2)", f"{words.zh}（k = 2）")
         elif stated and quantity is stated.factor:
             words = Text("Coverage factor k", "包含因子 k")
+        if of_several and stated and quantity is not stated.quantity:
+            words = join([stated.quantity.label, words], ": ", "：")
         is_number = quantity.sort.kind == "number"
         return Column(label=words, unit=self.whole.unit(quantity), numeric=is_number)
 
@@ -115,18 +117,22 @@ class _Pages:
             # A k that varies is printed whether or not the method lists it.
             if each.coverage and each.expanded in quantities and each.factor not in quantities:
                 quantities.insert(quantities.index(each.expanded) + 1, each.factor)
-        stated = next((self._stated[each] for each in quantities if each in self._stated), None)
-        points = [p for p in self.whole.children if not stated or self._statement(stated, p)]
+        results = list(dict.fromkeys(self._stated[q] for q in quantities if q in self._stated))
+        paths = {
+            p: [self.method.path_of(s, p.path) for s in results if self._statement(s, p)]
+            for p in self.whole.children
+        }
+        points = [point for point in paths if paths[point] or not results]
         filled = [q for q in quantities if any(self._cells(q, p) != DASH for p in points)]
         rows = [
             Row(
                 cells=[self._cells(each, point) for each in filled],
-                statement=self.method.path_of(stated, point.path) if stated else None,
+                statement=next(iter(paths[point]), None),
             )
             for point in points
         ]
         if filled:
-            columns = list(map(self._column, filled))
+            columns = [self._column(each, of_several=len(results) > 1) for each in filled]
             yield Table(title=display.title, columns=columns, rows=rows, note=display.note)
 
     def _fact(self, quantity: Quantity, place: Place) -> Iterator[Fact]:
@@ -165,7 +171,7 @@ class _Pages:
         words = Text("MPE", "最大允许误差")
         if not is_verified:
             words = Text("MPE, for reference", "最大允许误差（供参考）")
-        is_zoned = any(_is_tabled(self._stated[each].limit, set()) for each in display.quantities)
+        is_zoned = any(_is_tabled(self._stated[each].limit) for each in display.quantities)
         for sign, name in ((1, words), (-1, None)) if limits else ():
             x, y = [m.flow for m in limits], [sign * (m.mpe_percent or 0.0) for m in limits]
             if is_zoned:
@@ -238,15 +244,10 @@ class _Pages:
         return columns
 
 
-def _is_tabled(term: Term | None, seen: set[Term]) -> bool:
+def _is_tabled(term: Term | None) -> bool:
     """A limit that a table gives in figures steps from zone to zone, and does not slope."""
-    if term is None or term in seen:
-        return False
-    seen.add(term)
-    if term.operation == "table":
-        return all(each.level == Level.RECORD for each in term.arguments[1::2])
-    inner = [term.value.term] if term.operation == "name" else term.arguments
-    return any(_is_tabled(each, seen) for each in inner)
+    tables = (each for each in (term.numbers(set()) if term else ()) if each.operation == "table")
+    return any(all(x.level == Level.RECORD for x in each.arguments[1::2]) for each in tables)
 
 
 def _series(label: Text, stated: list[Statement]) -> Series:

@@ -172,8 +172,7 @@ class _Reader:
                     "Leave out the factor 100: the unit [%] does that.",
                     "不必乘以 100，单位 [%] 已作换算。",
                 )
-            if term.operation != "constant":
-                require_same_scale(term, quantity.sort)
+            require_same_scale(term, quantity.sort, may_be_difference=True)
         else:
             quantity.sort = term.sort
         quantity.term, quantity.when = term, entry.get("when", names.condition)
@@ -203,9 +202,11 @@ class _Reader:
 
 
 def _times_100(term: Term) -> bool:
-    if term.operation != "apply" or term.value.name not in ("*", "/"):
+    if term.operation == "gather" or term.applies("abs", "+", "-"):
+        return any(map(_times_100, term.arguments))
+    if not term.applies("*", "/"):
         return False
-    factors = term.arguments if term.value.name == "*" else term.arguments[:1]
+    factors = term.arguments if term.applies("*") else term.arguments[:1]
     return any(_times_100(each) or (each.value, each.sort) == (100, NUMBER) for each in factors)
 
 

@@ -29,7 +29,7 @@ _MOST_COLUMNS = 12
 
 
 def read_stated(names: Names, entry: Entry) -> Stated:
-    entry.allow("limit", "coverage", "plausible u")
+    entry.allow("limit", "coverage", "plausible u", "sensitivity")
     quantity, kind = names.find(entry.name), keyword(entry.text, ("error", "value", "coefficient"))
     is_number = quantity.sort.kind == "number"
     if not (quantity.term and quantity.key and quantity.level == Level.POINT and is_number):
@@ -37,17 +37,22 @@ def read_stated(names: Names, entry: Entry) -> Stated:
             "A result is a formula with a label, and has one number at each point: mean(…), say.",
             "结果应为带标签的公式，且在每个测量点只有一个数值，如 mean(…)。",
         )
-    if kind != "error" and entry.has("limit"):
-        raise Wrong("Only an error has a limit.", "只有“误差”才有允许误差。")
+    if kind != "error" and (entry.has("limit") or entry.has("sensitivity")):
+        raise Wrong(
+            "Only an error has a limit or a sensitivity.", "只有“误差”才有允许误差和灵敏度。"
+        )
     scale = replace(quantity, unit="%", unit_from=None, sort=sort_of("%"))
     if kind != "coefficient":
         scale = replace(quantity, sort=quantity.sort.of_difference)
     at_a_point = partial(_amount, names, scale.sort, Level.POINT)
+    at = next((each for each in names.known.values() if each.level == Level.POINT), quantity)
+    per_point = Sort("number", quantity.sort.dimension / at.sort.dimension)
     unstated = partial(replace, term=None, when=None, key="", decimals=None)
     return Stated(
         quantity=quantity,
         kind=kind,
         limit=entry.get("limit", at_a_point),
+        sensitivity=entry.get("sensitivity", partial(_amount, names, per_point, Level.POINT)),
         coverage=entry.get("coverage", _probability),
         plausible=entry.get("plausible u", at_a_point),
         expanded=unstated(scale, name=f"U({entry.name})", label=Text("U", "U")),

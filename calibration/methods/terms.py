@@ -55,6 +55,17 @@ class Term:
         for argument in self.arguments:
             yield from argument.names()
 
+    def numbers(self, seen: set["Term"]) -> Iterator["Term"]:
+        """Each term that its value is calculated from, through the formulas that it uses."""
+        if self.sort.kind == "number" and self not in seen:
+            seen.add(self)
+            yield self
+            inner = [self.value.term] if self.operation == "name" else self.arguments
+            yield from (each for part in filter(None, inner) for each in part.numbers(seen))
+
+    def applies(self, *functions: str) -> bool:
+        return self.operation == "apply" and self.value.name in functions
+
 
 @dataclass(frozen=True)
 class Lookup:

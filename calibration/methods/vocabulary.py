@@ -22,7 +22,7 @@ liquid-flow=液体流量 gas-flow=气体流量 volume=容量 mass=质量 length=
 temperature=温度 time=时间 electrical=电学 density=密度 other=其他
 
 label=标签 result=结果名 decimals=小数位 digits=有效位 table=表格 limit=允许误差 coverage=包含概率
-plausible_u=通常不确定度 error=误差 value=量值 coefficient=系数
+plausible_u=通常不确定度 error=误差 value=量值 coefficient=系数 sensitivity=灵敏度
 
 accuracy=准确度 half-width=半宽 expanded=扩展不确定度 u=标准不确定度 resolution=分辨力
 repeatability=重复性 distribution=分布 rectangular=均匀 triangular=三角 arcsine=反正弦

@@ -161,7 +161,8 @@ def _point(statement: Statement) -> Element:
         leaf("si:coverageProbability", "0.95"),
     )
     is_value = measurand.relative or measurand.error_percent is None
-    flow = real(f"{measurand.flow:.6g}", measurand.flow_unit)
+    digits = 12 if measurand.point_quantity else 6
+    flow = real(f"{measurand.flow:.{digits}g}", measurand.flow_unit)
     return element(
         "list",
         words("name", measurand.label),
@@ -188,8 +189,8 @@ def _conformity(statement: Statement) -> Element | None:
         "{decision}. Decision rule: {rule}.", "{decision}。判定规则：{rule}。"
     ).format(decision=DECISIONS[decision], rule=RULES[statement.conformity.rule])
     error = Text("relative error", "相对误差")
-    if statement.measurand.in_own_unit:
-        error = Text("error", "误差")
+    if statement.measurand.sensitivity is not None:
+        error, mpe = Text("error", "误差"), f"{statement.measurand.mpe_percent:.6g}"
     lower = Text("Lower limit of the {error}", "{error}下限").format(error=error)
     upper = Text("Upper limit of the {error}", "{error}上限").format(error=error)
     limits = element(
