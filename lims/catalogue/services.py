@@ -142,7 +142,7 @@ def start_from(actor: User, job: Job, source: Job) -> list[str]:
             raise Refusal(_("Values are entered in this job already. Use a set-up instead."))
         is_same = source.instrument_id == job.instrument_id
         of_model = part_of(job.declaration.outline, source.record, is_of_model)
-        own = source.record if is_same else job.instrument.setup
+        own = source.record if is_same else job.instrument.setup_for(job.declaration)
         draft = starting_draft(job.declaration, own, of_model)
         draft |= {name: job.record.get(name) for name in _OWN}
         job = _write(actor, job, draft, Source.PROPOSED, "")

@@ -23,6 +23,7 @@ from lims.instruments.nameplates import starting_draft
 # What a document says of an instrument.
 MAKE = ("name", "name_en", "manufacturer", "model")
 IDENTITY = (*MAKE, "serial")
+_OWN_METHODS = "own_methods"
 
 
 class InstrumentModel(Searchable):
@@ -186,9 +187,22 @@ class Instrument(Mergeable):
     def starting_draft(self, procedure: Procedure[Any]) -> Draft:
         model = self.catalogue_model
         of_model = model.record if model and model.procedure == procedure.key else {}
-        if model and of_model and not self.setup:
+        own = self.setup_for(procedure)
+        if model and of_model and not own:
             return copy.deepcopy(model.starting_draft)
-        return starting_draft(procedure, self.setup, of_model)
+        return starting_draft(procedure, own, of_model)
+
+    def setup_for(self, procedure: Procedure[Any]) -> Draft:
+        """Built-in procedures share one. Two own methods may give one name to different things."""
+        if procedure.method:
+            return self.setup.get(_OWN_METHODS, {}).get(procedure.key, {})
+        return {name: value for name, value in self.setup.items() if name != _OWN_METHODS}
+
+    def set_setup(self, procedure: Procedure[Any], kept: Draft) -> None:
+        shared, own = kept, self.setup.get(_OWN_METHODS, {})
+        if procedure.method:
+            shared, own = self.setup, own | {procedure.key: kept}
+        self.setup = shared | ({_OWN_METHODS: own} if own else {})
 
     @property
     def local_name(self) -> str:

@@ -115,7 +115,7 @@ def keep_setup(
     with writing():
         instrument = current(instrument)
         setup = kept_fields(procedure, record)
-        if instrument.setup:
+        if before := instrument.setup_for(procedure):
             SetupChange.objects.bulk_create(
                 SetupChange(
                     instrument=instrument,
@@ -126,15 +126,16 @@ def keep_setup(
                     old=old or "",
                     new=new or "",
                 )
-                for path, old, new in differences(kept_fields(procedure, instrument.setup), setup)
+                for path, old, new in differences(kept_fields(procedure, before), setup)
             )
-        instrument.setup = _with_other_procedures(instrument, procedure, setup)
+        instrument.set_setup(procedure, _with_other_procedures(instrument, procedure, setup))
         instrument.save()
 
 
 def _with_other_procedures(instrument: Instrument, procedure: Procedure[Any], new: Draft) -> Draft:
     """What only its other procedures keep stays, unless a unit that it may be in has changed."""
-    old, others = instrument.setup, [each.outline for each in instrument.procedures]
+    old = instrument.setup_for(procedure)
+    others = [each.outline for each in instrument.procedures]
     if any(path.endswith("unit") and was and now for path, was, now in differences(old, new)):
         return new
     for path, value in leaves(old):

@@ -85,7 +85,7 @@ def detail(request: Request, pk: int) -> HttpResponse:
         "setup": dict(
             pair
             for each in instrument.procedures
-            for pair in in_words(each.outline, instrument.setup)
+            for pair in in_words(each.outline, instrument.setup_for(each))
         ).items(),
         "setup_changes": changes,
     }

@@ -46,6 +46,7 @@ def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text
     yield Text("Manufacturer", "制造厂商"), content.instrument.manufacturer
     yield Text("Model", "规格型号"), content.instrument.model
     yield Text("Serial number", "出厂编号"), content.instrument.serial
+    yield Text("Edition of the method", "方法版本"), content.specification.edition
     yield Text("Place of calibration", "校准地点"), content.place
     yield Text("Date received", "接收日期"), str(content.received_on or "")
     yield Text("Date of calibration", "校准日期"), str(content.calibrated_on or "")

@@ -67,7 +67,7 @@ class Edition(Written, AppendOnly):
 
 
 class Ending(AppendOnly):
-    """Either kind stops new jobs. A withdrawal also casts a doubt on those not yet signed."""
+    """Either kind stops new jobs. A withdrawal also casts a doubt on those not yet issued."""
 
     class Kind(models.TextChoices):
         RETIRED = "retired", _("Retired")

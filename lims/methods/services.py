@@ -7,7 +7,6 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.core.findings import RecordError
 from calibration.core.procedure import Procedure
-from calibration.core.units import canonical
 from calibration.registry import STARTERS, method_from_text, starter_text
 from lims.accounts.hands import hands_of
 from lims.accounts.models import User
@@ -117,7 +116,7 @@ def edition_obstacles(procedure: Procedure[Any]) -> Iterable[str]:
 
 def _units(procedure: Procedure[Any]) -> dict[str, tuple[object, object]]:
     declared = {path: node.declared for path, node in procedure.outline.walk()}
-    return {path: (canonical(d.unit), d.unit_from) for path, d in declared.items()}
+    return {path: (d.unit, d.unit_from) for path, d in declared.items()}
 
 
 def approve_draft(actor: User, draft: Draft, seen: str, password: str, code: str = "") -> Edition:

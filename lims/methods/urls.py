@@ -17,4 +17,5 @@ urlpatterns = [
     path("editions/<int:pk>/authorise/", views.authorise, name="authorise"),
     path("editions/<int:pk>/retire/", views.retire, name="retire"),
     path("editions/<int:pk>/withdraw/", views.withdraw, name="withdraw"),
+    path("jobs/<int:pk>/move/", views.move_job, name="move_job"),
 ]

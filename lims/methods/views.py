@@ -14,7 +14,7 @@ from lims.accounts.models import User
 from lims.core.access import Permission, Request, allow
 from lims.core.forms import bind, form_page, reason_page
 from lims.jobs.models import Job
-from lims.methods import competence, services
+from lims.methods import competence, moving, services
 from lims.methods.forms import GrantForm
 from lims.methods.models import Draft, Edition, Ending
 from lims.methods.shelf import SHELF
@@ -92,10 +92,21 @@ def retire(request: Request, pk: int) -> HttpResponse:
 def withdraw(request: Request, pk: int) -> HttpResponse:
     intro = _(
         "For an edition that is wrong. It takes no new jobs, and no earlier edition comes back. "
-        "Its unsigned jobs get a doubt. Signed jobs and certificates stay as they are: "
-        "look through those that its page lists."
+        "Its open jobs get a doubt, and those that are signed must be returned. Certificates stay "
+        "as they are: look through those that its page lists."
     )
     return _end(request, pk, Ending.Kind.WITHDRAWN, _("Withdraw the edition"), intro)
+
+
+@allow(Permission.ENTER_READINGS)
+def move_job(request: Request, pk: int) -> HttpResponse:
+    title = _("Move to the newest edition")
+    intro = _(
+        "The job is calculated again from the same readings, and leaves its batch. A value that "
+        "the newest edition has no field for is blanked, as a correction."
+    )
+    job = get_object_or_404(Job, pk=pk)
+    return reason_page(request, moving.move_job, job, title=title, submit=title, intro=intro)
 
 
 def _end(request: Request, pk: int, kind: str, title: str, intro: str) -> HttpResponse:

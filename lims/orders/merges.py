@@ -67,6 +67,8 @@ def follow_newest_certificate(merge: Merge, **others: Any) -> None:
         had_certificate = current(instrument).certified_on is not None
         newest, instrument = refresh_due_date(instrument), current(instrument)
         if newest or had_certificate:
-            job = newest and newest.job
-            instrument.setup = kept_fields(job.declaration, job.record) if job else {}
+            instrument.setup = {}
+            if newest:
+                procedure = newest.job.declaration
+                instrument.set_setup(procedure, kept_fields(procedure, newest.job.record))
             instrument.save()

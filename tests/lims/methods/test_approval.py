@@ -9,15 +9,19 @@ from calibration.registry import current_procedures, get_procedure, starter_text
 from lims.accounts.models import Authorisation
 from lims.api.services import create_token
 from lims.assessor.integrity import find_problems
+from lims.batches.services import make_batch
 from lims.core.errors import NotPermitted, Refusal
+from lims.core.saving import current
 from lims.core.triggers import drop_triggers, install_triggers
 from lims.demo.builder import PASSWORD
 from lims.issued.services import amend_certificate
 from lims.jobs.evaluation import current_evaluation, evaluate_job
 from lims.jobs.models import State
+from lims.jobs.readings import Change, change_readings
 from lims.jobs.services import open_job
 from lims.methods import services
 from lims.methods.models import Draft, Edition
+from lims.methods.moving import move_job
 from tests.lims.methods.shelving import THERMOMETER, adopt, approve
 
 NEXT = THERMOMETER.replace("edition: 2026", "edition: 2027").replace("interval: 12", "interval: 6")
@@ -154,6 +158,49 @@ def test_a_nameplate_field_that_an_edition_drops_reaches_no_new_job(lab, quick_d
     assert open_job(job.assignee, job.instrument).record["meter"] == {"resolution_c": "0.01"}
     approve(lab, NEXT.replace("resolution_c", "step_c"))
     assert not open_job(job.assignee, job.instrument).record.get("meter")
+
+
+def test_a_nameplate_stays_with_its_own_method(lab, quick_documents):
+    approve(lab, THERMOMETER)
+    approve(lab, THERMOMETER.replace("thermometer", "gauge", 1).replace("°C", "kPa"))
+    job = lab.job("thermometer", State.ISSUED)
+    assert not open_job(job.assignee, job.instrument, {"procedure": "gauge"}).record.get("meter")
+
+
+def test_a_wrong_certificate_is_reissued_by_the_corrected_edition(lab, as_user, quick_documents):
+    spare = "[conditions]\nspare: Spare\n    optional: yes\n[standards]"
+    first = approve(lab, THERMOMETER.replace("[standards]", spare))
+    approver, calibrator = lab.users["approver"], lab.users["calibrator"]
+    issued, signed = lab.job("thermometer"), lab.job("thermometer", State.CALIBRATED)
+    change_readings(calibrator, issued, [Change("conditions.spare", None, "7")])
+    issued = lab.advance(current(issued), State.ISSUED)
+    services.end_edition(approver, first, "Wrong bath", "withdrawn")
+    with pytest.raises(Refusal, match="withdrawn since it was signed"):
+        lab.advance(signed, State.VERIFIED)
+    amendment = amend_certificate(approver, issued.certificate, "Wrong bath")
+    with pytest.raises(Refusal, match="no newer edition"):
+        move_job(calibrator, amendment, "Corrected")
+    approve(lab, NEXT.replace("0.02 °C", "0.05 °C").replace("0.048", "0.071"))
+    with pytest.raises(Refusal, match="is signed"):
+        move_job(calibrator, signed, "Corrected")
+    batch = make_batch(calibrator, [amendment])
+    browser, address = as_user("calibrator"), f"/methods/jobs/{amendment.pk}/move/"
+    assert address in browser.get(amendment.get_absolute_url()).text
+
+    assert address not in browser.post(address, {"reason": "Corrected"}, follow=True).text
+
+    assert not batch.jobs.exists()
+    content = lab.advance(current(amendment), State.ISSUED).certificate.snapshot.content
+    changes = {(each.old, each.new) for each in content.amendment.changes}
+    assert changes == {("2026", "2027"), ("0.048", "0.071"), ("7", "—")}
+    assert content.doubts == []
+    assert list(find_problems()) == []
+
+
+def test_the_dashboard_shows_an_approver_the_drafts_of_others(lab, as_user):
+    address = services.start_draft(lab.users["calibrator"], THERMOMETER).get_absolute_url()
+    assert address in as_user("approver").get("/").text
+    assert address not in as_user("verifier").get("/").text
 
 
 def test_an_edition_cannot_change_unnoticed(lab):
