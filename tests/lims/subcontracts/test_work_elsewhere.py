@@ -9,10 +9,10 @@ from lims.assessor.integrity import find_problems
 from lims.core.errors import Invalid, Refusal
 from lims.core.work import run_due_work
 from lims.instruments.models import Instrument
-from lims.instruments.services import keep_setup, save_instrument
+from lims.instruments.services import change_owner, keep_setup, save_instrument
 from lims.issued.models import Certificate
 from lims.jobs.models import State
-from lims.jobs.services import open_job, update_job
+from lims.jobs.services import cancel_job, open_job, update_job
 from lims.merges.services import merge_entries
 from lims.orders.corrections import correct_client
 from lims.orders.documents import receipt_pdf
@@ -108,6 +108,20 @@ def test_a_mistake_is_put_right_on_record(lab, as_user):
     ExternalCertificate.objects.filter(pk=right.pk).update(void_reason="")
     ExternalCertificate.objects.filter(pk=wrong.pk).update(number="RG-78")
     assert len(list(find_problems())) == 2
+
+
+def test_it_follows_a_corrected_owner_and_is_cancelled_only_once_voided(lab, gauge):
+    clerk, owner = lab.users["reception"], lab.client("Owner")
+    job = receive_order(clerk, lab.client(), [gauge], {}).items.get().job
+    theirs = record(lab, job)
+    change_owner(clerk, gauge, owner, "Mixed up", is_correction=True)
+    run_due_work()
+    with pytest.raises(Refusal):
+        cancel_job(clerk, job, "Not wanted")
+    services.void_certificate(clerk, theirs, "Not wanted")
+    assert cancel_job(clerk, job, "Not wanted").client == owner
+    assert Instrument.objects.get().due_on is None
+    assert list(find_problems()) == []
 
 
 def test_what_cannot_be_recorded(lab, gauge, quick_documents):
