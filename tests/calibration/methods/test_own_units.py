@@ -68,7 +68,9 @@ def test_the_workbook_and_the_dcc_say_degrees_and_the_right_k():
         "方差占比\nShare of u², %"
     }
     xml = write_dcc(snapshot_of(calculation))
-    assert rb"\percent" not in xml
+    # The room's humidity is in percent, but no result is.
+    units = etree.fromstring(xml).findall(".//{*}results//{*}unit")
+    assert {each.text for each in units} == {r"\degreecelsius", r"\one"}
     assert b"k = 2" not in xml
     assert b"Flow point" not in xml
     stated = etree.fromstring(xml).find(".//{*}quantity[@refType='basic_measurementError']")
