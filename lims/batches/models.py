@@ -6,6 +6,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from calibration.core.procedure import Procedure
 from calibration.entry.sharing import Sharing
@@ -73,7 +74,7 @@ class RigFile(models.Model):
     class State(models.TextChoices):
         READING = "reading", _("Being read")
         READ = "read", _("Not imported")
-        IMPORTED = "imported", _("Imported")
+        IMPORTED = "imported", pgettext_lazy("file", "Imported")
 
     batch = models.ForeignKey(Batch, models.PROTECT, related_name="files")
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")

@@ -17,6 +17,7 @@ from calibration.tables.sheets import Sheet
 from lims.accounts.models import User
 from lims.audit.log import Action
 from lims.batches.common import Common
+from lims.batches.doubled import doubled
 from lims.batches.errands import errand, run_errands
 from lims.batches.models import Batch, Call, RigFile
 from lims.batches.services import add_jobs, forget_typed, make_batch
@@ -45,6 +46,11 @@ _NO_SERIALS = Text(
 _SHARED_SERIAL = Text(
     "Several of the batch's instruments answer to {serial}. Import the file on each job's page.",
     "本批次中有多台器具与 {serial} 对应，请分别在各任务页面导入。",
+)
+_DOUBLED = Text(
+    "It has each run twice, so two meters may have been given this serial number. Correct the "
+    "file, or import it on the job's page if the rows are all this meter's.",
+    "该表的每次测量都出现了两遍，可能有两台表用了同一出厂编号。请更正文件；如确属本表，请在任务页面导入。",
 )
 
 
@@ -173,6 +179,11 @@ def _read(rig_file: RigFile) -> tuple[dict[str, Any], dict[str, Any]]:
             elif taking := _read_meter(rig_file, file, job, meter):
                 takings[str(job.pk)] = taking
         meters.append(meter)
+    for pk in doubled(rig_file.batch.sharing, {pk: each["record"] for pk, each in takings.items()}):
+        del takings[pk]
+        index = next(at for at, meter in enumerate(meters) if meter["job"] == int(pk))
+        known = {name: meters[index][name] for name in ("job", "number", "serial")}
+        meters[index] = known | {"status": FAULTY, "errors": [_DOUBLED.as_json()]}
     unknown = [each for each in file.serials if each not in matches]
     names = named(Readings(particulars=file.particulars))
     return {"meters": meters, "unknown": unknown, "named": names}, takings

@@ -138,6 +138,17 @@ def test_dropped_zeros_never_give_one_meters_rows_to_another():
     assert serials == {"123": ["123"], "7": ["007"], "9": ["09", "009"]}
 
 
+def test_two_meters_under_one_serial_number_are_not_pooled(lab):
+    batch, _ = batch_of(lab, 2)
+    header, *rows = rig_file(["G001", "G002", "G002"]).splitlines()
+    third = len(rows) // 3
+    by_run = [row for run in range(third) for row in rows[run::third]]
+    previewed = read(lab, batch, b"\n".join([header, *by_run]))
+    first, second = previewed.found["meters"]
+    assert (first["status"], list(previewed.takings)) == ("matches", [str(first["job"])])
+    assert "each run twice" in second["errors"][0]["en"]
+
+
 def renumber(lab, job, serial):
     save_instrument(lab.users["reception"], current(job.instrument), {"serial": serial})
 
