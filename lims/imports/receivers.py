@@ -6,6 +6,12 @@ from django.utils.translation import gettext as _
 from lims.audit.models import Deferred
 from lims.core.events import merge_planned
 from lims.core.models import Arrival
+from lims.imports.disowned import disowned_serials
+from lims.imports.held import rigs_word
+from lims.jobs.doubts import supplies_doubts
+
+supplies_doubts(disowned_serials)
+supplies_doubts(rigs_word)
 
 
 @receiver(merge_planned)
