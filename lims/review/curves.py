@@ -58,7 +58,9 @@ def plots(curves: Sequence[tuple[str, Sequence[Point]]]) -> Iterator[Plot]:
     """One for each pair of axes. A curve with a name stands out; the others are its background."""
     drawn: dict[tuple[Text, Text], list[tuple[str, list[Point]]]] = defaultdict(list)
     for name, points in curves:
-        kinds = [(_axes(point), point.measurand.quantity) for point in points]
+        # Two results at one point are two curves. Two ranges of one meter are one.
+        is_split = len({(_axes(each), each.measurand.flow) for each in points}) < len(points)
+        kinds = [(_axes(point), is_split and point.measurand.quantity) for point in points]
         for axes, quantity in dict.fromkeys(kinds):
             own = [p for p, kind in zip(points, kinds, strict=True) if kind == (axes, quantity)]
             drawn[axes].append((name, sorted(own, key=lambda point: point.measurand.flow)))

@@ -30,8 +30,9 @@ def test_the_odd_ones_come_first_and_an_open_doubt_is_left_out(lab, as_user):
     assert "Unlike the others" in row(page, unlike)
     assert [int(each.split(":")[0]) for each in ticks(page, True)] == [job.pk for job in plain]
     (plot,) = page.xpath("//figure/svg")
-    named = [job.instrument.serial in plot.text_content() for job in in_order]
-    assert named == [True] * 3 + [False] * 3
+    named = [plot.text_content().count(job.instrument.serial) for job in in_order]
+    assert named == [1] * 3 + [0] * 3
+    assert "Limit of error" in plot.text_content()
 
     page = sign(client, address, [f"{job.pk}:calibrate:{seen(job).hash}" for job in in_order])
     assert states(in_order) == ["in_progress"] + ["calibrated"] * 5
