@@ -4,6 +4,8 @@ import pytest
 from django.core.management.commands import flush
 from django.test import Client
 from django.utils import translation
+from hypothesis.internal.conjecture import providers
+from hypothesis.internal.constants_ast import Constants
 
 from tests.database import django_db_keepdb, django_db_setup, migrated_copy  # noqa: F401
 from tools.translations import compile_all
@@ -48,6 +50,14 @@ def _flush_past_the_triggers():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(flush.Command, "handle", unguarded)
+        yield
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _draws_that_depend_on_the_seed_alone():
+    """Hypothesis would mix in the constants of whichever of our modules happen to be loaded."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(providers, "_get_local_constants", Constants)
         yield
 
 

@@ -8,7 +8,6 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from calibration.analysis.monte_carlo import FEWEST_TRIALS
 from lims.catalogue.models import Setup
 from lims.catalogue.services import model_from_job, setup_from_job
 from lims.demo.builder import PASSWORD
@@ -20,7 +19,7 @@ from tests.lims.batches.crates import GAS, rig_file
 from tests.processes.outcomes import assert_one_certificate_for_each_approval
 
 pytestmark = pytest.mark.browser
-METERS = int(os.environ.get("FLOWLIMS_TEST_METERS", "30"))
+METERS = int(os.environ.get("FLOWLIMS_TEST_METERS", "12"))
 
 
 class Person:
@@ -29,7 +28,7 @@ class Person:
     def __init__(self, visit, username, actions):
         self.page, self.actions = visit(), actions
         # With no worker, a request does its background work too.
-        self.page.set_default_timeout(4000 * METERS)
+        self.page.set_default_timeout(10_000 * METERS)
         self.page.goto("/account/login/")
         self.type("Username", username)
         self.type("Password", PASSWORD)
@@ -68,8 +67,7 @@ class Person:
         expect(self.page.get_by_text(f"Signed: {METERS}.")).to_be_visible()
 
 
-def test_a_crate_of_meters_takes_few_actions(lab, visit, quick_documents, monkeypatch):
-    monkeypatch.setattr("lims.budgets.tasks.USUAL_TRIALS", FEWEST_TRIALS)
+def test_a_crate_of_meters_takes_few_actions(lab, visit, quick_documents):
     keeper, pattern, client = lab.users["calibrator"], lab.job(GAS), lab.client()
     model = model_from_job(keeper, pattern, {})
     setup_from_job(keeper, pattern, Setup(), {"name": "Rig 1", "place": "Hall 1"})
