@@ -11,7 +11,17 @@ from tests.database import django_db_keepdb, django_db_setup, migrated_copy  # n
 from tools.translations import compile_all
 
 pytest_plugins = ["tests.browser.fixtures"]
-LONGEST = ("tests/processes/", "tests/browser/", "test_every_route.py", "test_backup.py")
+LONGEST = (
+    *("tests/processes/", "tests/browser/", "tests/lims/rules/", "test_backup.py"),
+    *("test_every_route.py", "test_openapi.py", "test_integrity.py", "test_slips.py"),
+)
+# Raw SQL, triggers, searching, sorting, dates and odd values; and the test that opens every page.
+DEPEND_ON_THE_DATABASE = (
+    *("lims/core/", "lims/dashboard/", "assessor/test_integrity.py", "clients/test_merging.py"),
+    *("imports/test_registers.py", "imports/test_background.py", "test_migrations.py"),
+    *("api/test_changes.py", "api/test_openapi.py", "api/test_registers.py"),
+    *("issued/test_issuing.py", "test_every_route.py::test_staff"),
+)
 
 
 def pytest_configure(config):
@@ -22,10 +32,14 @@ def pytest_configure(config):
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"db", "transactional_db", "live_server"} & set(
-            item.fixturenames
-        ) or item.get_closest_marker("django_db"):
+        marker, fixtures = item.get_closest_marker("django_db"), set(item.fixturenames)
+        commits = {"transactional_db", "live_server"} & fixtures or (
+            marker and marker.kwargs.get("transaction")
+        )
+        if commits or marker or "db" in fixtures:
             item.add_marker("database")
+            if commits or any(name in item.nodeid for name in DEPEND_ON_THE_DATABASE):
+                item.add_marker("each_database")
     yield
     # The longest files start first, or one of them would end the run alone.
     items.sort(key=lambda item: not any(name in item.nodeid for name in LONGEST))

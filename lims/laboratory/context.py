@@ -9,7 +9,11 @@ from lims.laboratory.models import Laboratory
 
 
 def page_context(request: HttpRequest) -> dict[str, Any]:
-    return {"laboratory": Laboratory.objects.first()}
+    # Each panel of a page asks again.
+    kept = vars(request)
+    if "laboratory" not in kept:
+        kept["laboratory"] = Laboratory.objects.first()
+    return {"laboratory": kept["laboratory"]}
 
 
 class FirstRunMiddleware(MiddlewareMixin):

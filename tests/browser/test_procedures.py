@@ -70,7 +70,7 @@ def test_the_worked_example_goes_from_readings_to_a_certificate(lab, visit):
 _LIQUID = "{error_percent:.2f} {repeatability_percent:.2g} {expanded_uncertainty_percent:.2g}"
 _DP = "{theoretical_flow:.5g} {indicated_flow:.5g} {error_percent:.2f}"
 _DP += " {system_uncertainty_percent:.2g}"
-_GAS = "{error_percent:.3f} {expanded_uncertainty_percent:.2g} {repeatability_percent:.2g}"
+_GAS = "{error_percent:.3f} 0.2 qmax {expanded_uncertainty_percent:.2g} {repeatability_percent:.2g}"
 ROWS = {
     "gas-pulses": _GAS,
     "liquid-cumulative": _LIQUID,

@@ -1,7 +1,11 @@
+import re
+
 from django.db import connection
 from django.urls import reverse
 
 from lims.audit.models import AuditEntry
+from lims.catalogue.models import Setup
+from lims.catalogue.services import model_from_job, setup_from_job
 from lims.core.access import STAFF_ROLES, Permission, Role, may
 from lims.core.saving import current
 from lims.demo.parts import scope
@@ -125,6 +129,8 @@ def one_of_everything(lab):
         lab.customer("customer", job.client).contact,
         save_plan(administrator, CheckPlan(standard=standard), plan),
         Target.objects.create(**target),
+        model_from_job(administrator, job, {}),
+        setup_from_job(administrator, job, Setup(), {"name": "Rig 1"}),
     ]
     return sorted({row.pk for row in rows})
 
@@ -150,4 +156,6 @@ def test_every_form_that_opens_with_stored_values_is_checked(lab, as_user, quick
         is_checked = STALE in page.text and AuditEntry.objects.count() == entries
         (checked if is_checked else unchecked).add(route.name)
     assert unchecked <= SUGGESTING, "give bind() the form's `instance`, or `stored`"
-    assert {route.name for route in routes() if ":edit" in route.name} <= checked
+    editing = {route.name for route in routes() if re.search(r":edit(_|$)", route.name)}
+    # The editor of methods is no form: each save names the revision that it replaces.
+    assert editing - {"methods:edit"} <= checked

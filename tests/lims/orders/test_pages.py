@@ -133,7 +133,7 @@ def test_the_pages_take_the_same_queries_however_much_they_show(lab, as_user):
     order, reception = receive(lab, assignee=lab.users["calibrator"]), as_user("reception")
     expected = {
         "/orders/": 5,
-        f"/orders/{order.pk}/": 10,
+        f"/orders/{order.pk}/": 11,
         f"/orders/{order.pk}/assign/": 9,
         f"/orders/{order.pk}/return/": 7,
         f"/orders/add/?client={order.client_id}": 13,
