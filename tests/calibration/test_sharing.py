@@ -8,7 +8,7 @@ OWN = {
     "gas-full-range": "meter.k_factor_per_m3 meter_volume_m3 pulses meter_flow_m3h "
     "meter_temperature_c meter_pressure_kpa",
     "liquid-online-volumetric": "meter_factor zero_flow meter_start meter_end meter_total",
-    "water-meter": "meter_start_l meter_end_l meter_volume_l",
+    "water-meter": "checks.appearance checks.tightness meter_start_l meter_end_l meter_volume_l",
 }
 
 
