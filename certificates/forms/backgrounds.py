@@ -43,10 +43,10 @@ def underlay(form: Form, assets: Assets) -> Callable[[Any, Any], None]:
             drawn[name] = added(pydyf.Stream([f"q {box} cm /{name} Do Q"]))
         # Like ink, so that the white around a seal or a signature hides nothing.
         resolved(resources["ExtGState"])["Ink"] = pydyf.Dictionary({"BM": "/Multiply"})
-        ink = added(pydyf.Stream(["/Ink gs"]))
         for page in pages:
+            _ink_pictures(resolved(page["Contents"]).stream)
             blank = drawn[_COVER if page is pages[0] else _INNER]
-            page["Contents"] = pydyf.Array([blank, ink, page["Contents"]])
+            page["Contents"] = pydyf.Array([blank, page["Contents"]])
 
     return finish
 
@@ -64,6 +64,13 @@ def without_background(pdf: bytes) -> bytes:
     output = BytesIO()
     writer.write(output)
     return output.getvalue()
+
+
+def _ink_pictures(operators: list[Any]) -> None:
+    """Only pictures: Chrome clips the edges of blended text, so that a 0 looks like a 3."""
+    for at, each in enumerate(operators):
+        if isinstance(each, bytes) and each.startswith(b"/i") and each.endswith(b" Do"):
+            operators[at] = b"q /Ink gs " + each + b" Q"
 
 
 def _image(picture: bytes) -> Any:

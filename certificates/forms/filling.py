@@ -66,7 +66,8 @@ def fill(form: Form, snapshot: Snapshot, setting: Setting) -> Filled:
             boxes.append(box)
         else:
             too_long.add(at.item)
-            boxes.append(Box(at, _SMALLEST, setting.lines(_SEE_INSIDE)[:1]))
+            pointer = setting.lines(_SEE_INSIDE)
+            boxes.append(_fitted(at, pointer) or Box(at, _SMALLEST, pointer[:1]))
     unsaid = too_long | (items.keys() - shown)
     inside = [
         Fact(label=item.label, value=texts[name])

@@ -160,3 +160,28 @@ def test_no_text_is_cut_and_the_copy_lacks_only_the_background(cover):
         left, _, right, bottom = inked(page, top=33)
         assert 34.5 < left < right < 175.5
         assert 33 + bottom < 297 - 59.5
+
+
+def test_a_seal_lets_the_form_show_through_and_no_text_is_blended():
+    record = get_procedure("averaging-pitot").example()
+    draft = draft_snapshot(calculate(record), record, "en")
+    laboratory = draft.content.laboratory.model_copy(update={"seal": "s"})
+    content = draft.content.model_copy(update={"form": form_of(layout()), "laboratory": laboratory})
+    yellow = saved(Image.new("RGB", (80, 113), (255, 255, 0)), "JPEG")
+    seal = saved(Image.new("RGB", (80, 80), (255, 0, 255)), "PNG")
+    issued = draft.model_copy(update={"content": content, "number": "1"})
+    pdf = render_certificate(issued, Assets({"c": yellow, "i": yellow, "s": seal}))
+
+    page = opened(page_pictures(pdf, 1)[0])
+    middle_of_seal = page.getpixel((56 * page.width // 210, 199 * page.height // 297))
+    assert middle_of_seal == pytest.approx((255, 0, 0), abs=12)
+    drawn = b"".join(each.get_contents().get_data() for each in PdfReader(io.BytesIO(pdf)).pages)
+    assert len(re.findall(rb"q /Ink gs /\w+ Do Q", drawn)) == drawn.count(b"/Ink") == 1
+
+
+def test_the_built_in_cover_has_its_page_to_itself():
+    record = get_procedure("master-meter-facility").example()
+    pdf = render_certificate(draft_snapshot(calculate(record), record, "en"))
+    cover, second, *_ = (page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages)
+    assert "Basis of verification" in second
+    assert "Basis of verification" not in cover
