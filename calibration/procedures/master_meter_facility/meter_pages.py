@@ -65,6 +65,8 @@ def meter_readings(meter: MasterMeter) -> list[Block]:
         quantity.model_copy(update={"numeric": True}),
         column("Reason for excluding", "剔除原因", numeric=False),
     ]
+    if not any(row.excluded for row in rows):
+        columns, rows = columns[:2], [Row(cells=row.cells[:2]) for row in rows]
     return [
         Facts(
             title=_titled(meter, "particulars", "基本信息"),

@@ -41,7 +41,7 @@ def secondary_results(record: DpRecord, result: Result) -> Table:
     itemized, channels = isinstance(record, ItemizedRecord), _channels(record, result)
     of_output, fiducial = (
         Text("Of the output", "输出误差"),
-        Text("Over the upper limit", "引用误差"),
+        Text("Fiducial", "引用误差"),
     )
     lines = [
         (TRANSMITTERS[name], of_output, fixed(own["transmitter_max_error_ma"], 4), "mA")
@@ -262,5 +262,5 @@ def _channel_table(record: DpRecord, result: Result) -> Table:
         Row(cells=[*line, *[""] * (count - len(line))], readings=path)
         for line, path in zip(lines, paths, strict=True)
     ]
-    note = Text("Errors are over the upper limit of each range.", "误差以各通道的量程上限为分母。")
+    note = Text("Errors are in % of each range's upper limit.", "误差以各通道的量程上限为分母。")
     return Table(title=Text("Channels", "补偿参量校准记录"), columns=columns, rows=rows, note=note)
