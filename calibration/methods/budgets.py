@@ -9,6 +9,7 @@ from calibration.core.findings import RecordError
 from calibration.core.text import Text
 from calibration.core.worksheet import Worksheet
 from calibration.methods.consistency import carries_uncertainty
+from calibration.methods.equations import equation
 from calibration.methods.functions import OPERATORS, SCATTERS, Function
 from calibration.methods.method import Cause
 from calibration.methods.places import Absent, Place, Standard
@@ -103,9 +104,12 @@ class PointModel:
             inner = self._reduce(term.arguments[0]) if carries_uncertainty(term) else None
             count = len(self._point.children) if term.value.name == "sum" else 1
             return inner and _scaled(inner, count)
-        taken = [each.branch(term) for each in self._point.down_to(term.level)]
-        reduced = [self._reduce(each) for each in dict.fromkeys(taken)]
+        taken = self._taken(term)
+        reduced = [self._reduce(each) for each in taken]
         return self._reduce(self._same(taken)) if any(reduced) else None
+
+    def _taken(self, choice: Term) -> list[Term]:
+        return list(dict.fromkeys(x.branch(choice) for x in self._point.down_to(choice.level)))
 
     def _of_function(self, term: Term) -> Term | None:
         name, parts = term.value.name, term.arguments
@@ -132,11 +136,11 @@ class PointModel:
             for component in self._components(cause)
         ]
         if quantity.term and (inner or (components and quantity.level == Level.POINT)):
-            written = quantity.written
-            if quantity.term.operation == "table":
-                place = next(self._point.down_to(quantity.level))
-                written = quantity.term.value.written[place.branch(quantity.term)]
-            self._written.append(f"{quantity.name} = {written.replace(' * ', '·')}")
+            written, term = quantity.written, quantity.term
+            if term.operation == "table":
+                term = next(self._point.down_to(quantity.level)).branch(term)
+                written = quantity.term.value.written[term]
+            self._written.append(f"{quantity.name} = {equation(written, term, self._taken)}")
         if not components:
             return inner
         # What is itself calculated from inputs takes its own components as a correction of zero.

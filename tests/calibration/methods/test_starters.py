@@ -8,6 +8,7 @@ import seuif97
 
 from calibration import RecordError, calculate, registry
 from calibration.analysis.monte_carlo import with_monte_carlo
+from calibration.core.statements import statements
 from calibration.methods import obstacles_to_approval, procedure_of
 from calibration.registry import STARTERS, current_procedures, get_procedure, starter_text
 from certificates.content import draft_snapshot
@@ -221,3 +222,30 @@ def test_calc_takes_a_method_from_a_file_and_names_its_mistakes(tmp_path, capsys
     method.write_text(changed("interval: 12", "interval: soon"), "utf-8")
     assert calc.main([str(record), "--method", str(method), "--language", "en"]) == 2
     assert f"{method}: Line 6: “soon” is unknown" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("key", "equation"),
+    [
+        ("bench-weighing", "; ρ = ρ_w(t)"),
+        (
+            "bench-master-meter",
+            "V = c·V_s·f_gas; f_gas = (t_m + 273.15) / (t_s + 273.15)·p_s / p_m",
+        ),
+        ("pressure-gauge", "; p_s = p + 0"),
+    ],
+)
+def test_a_budget_prints_the_equation_that_was_used(key, equation):
+    (_, first), *_ = statements(calculate(get_procedure(key).example()).result)
+    assert first.budget.formula.endswith(equation)
+
+
+def test_a_branch_keeps_its_brackets():
+    record = get_procedure("pressure-gauge").example()
+    method = changed(
+        "p + if(given(h), ρ * 9.80665 m/s² * h, 0)",
+        "2 * 如果（given(h)，ρ * 9.8 m/s² * h，if(max(1, 2) > 1, p - p / 2, p))",
+        starter_text("pressure-gauge"),
+    )
+    (_, first), *_ = statements(calculate(record, method=method).result)
+    assert first.budget.formula.endswith("p_s = 2·(p - p / 2)")
