@@ -6,19 +6,25 @@ from calibration.core.outline import Node
 from calibration.core.paths import differences
 from calibration.core.report import DASH, Cell
 from calibration.core.statements import statements
-from calibration.core.text import Text
+from calibration.core.text import DocumentLanguage, Text
 from calibration.layout import RULES
 from certificates.snapshot import Change, Content
 from lims.core.procedures import entered_text
 
 _RESULT = Text("{quantity} at {label}", "{label} {quantity}")
+_LANGUAGES = {
+    "zh": Text("Chinese", "中文"),
+    "en": Text("English", "英文"),
+    "both": Text("Chinese and English", "中英文"),
+}
 _UNCERTAINTY = Text("{result}: U, {unit}", "{result}的扩展不确定度，{unit}")
 
 
 def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
     # A later release may name a quantity otherwise, which is no change.
     names = {path: each.measurand.quantity for path, each in statements(new.result)}
-    before, after = dict(_printed(old, names)), dict(_printed(new, names))
+    language = new.language if new.language == old.language else "both"
+    before, after = (dict(_printed(each, names, language)) for each in (old, new))
     changes = [
         Change(what=what, old=before.get(what) or DASH, new=after.get(what) or DASH)
         for what in before | after
@@ -35,14 +41,20 @@ def changes_between(root: Node, old: Content, new: Content) -> list[Change]:
     ]
 
 
-def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text, Cell]]:
+def _printed(
+    content: Content, names: Mapping[str, Text], language: DocumentLanguage
+) -> Iterator[tuple[Text, Cell]]:
     """What the certificate prints besides its readings, by name."""
+
+    def said(name: Text) -> str:
+        return " / ".join(name.sides(language))
+
     rule = content.options.decision_rule
-    yield Text("Laboratory", "实验室"), _both(content.laboratory.name)
-    yield Text("Laboratory's address", "实验室地址"), _both(content.laboratory.address)
-    yield Text("Client", "委托单位"), _both(content.client.name)
-    yield Text("Client's address", "客户地址"), _both(content.client.address)
-    yield Text("Instrument", "器具名称"), _both(content.instrument.name)
+    yield Text("Laboratory", "实验室"), said(content.laboratory.name)
+    yield Text("Laboratory's address", "实验室地址"), said(content.laboratory.address)
+    yield Text("Client", "委托单位"), said(content.client.name)
+    yield Text("Client's address", "客户地址"), said(content.client.address)
+    yield Text("Instrument", "器具名称"), said(content.instrument.name)
     yield Text("Manufacturer", "制造厂商"), content.instrument.manufacturer
     yield Text("Model", "规格型号"), content.instrument.model
     yield Text("Serial number", "出厂编号"), content.instrument.serial
@@ -59,6 +71,9 @@ def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text
     yield Text("Standards", "标准器"), ", ".join(sorted(used))
     yield Text("Specification", "技术依据"), content.specification.code
     yield Text("Authorisation No.", "计量授权证书号"), content.laboratory.authorisation_number
+    yield Text("Language", "文种"), _LANGUAGES[content.language]
+    form = content.form
+    yield Text("Form", "证书模板"), f"{form.name} v{form.version}" if form else ""
     assessed = content.assessment
     yield (
         Text("Assessment certificate", "计量标准考核证书"),
@@ -76,7 +91,3 @@ def _printed(content: Content, names: Mapping[str, Text]) -> Iterator[tuple[Text
         yield result, f"{printed.value} {measurand.unit}".strip()
         of_u = _UNCERTAINTY.format(result=result, unit=statement.unit)
         yield of_u, printed.expanded_uncertainty_percent
-
-
-def _both(name: Text) -> str:
-    return " / ".join(dict.fromkeys((name.zh, name.en)))

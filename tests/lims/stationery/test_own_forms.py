@@ -7,6 +7,7 @@ from django.db import connection
 from django.urls import reverse
 from PIL import Image
 
+from calibration.core.text import say
 from certificates.assets import Assets
 from certificates.dcc import write_dcc
 from certificates.forms.blanks import A4, Blank
@@ -104,6 +105,23 @@ def test_the_clients_language_comes_before_the_laboratorys_and_chooses_the_form(
     assert (content_of(lab, job).language, content_of(lab, job).form.name) == ("zh", "JL-01")
     save_client(lab.users["reception"], job.client, {"document_language": "en"})
     assert (content_of(lab, job).language, content_of(lab, job).form) == ("en", None)
+
+
+def test_an_amendment_lists_a_new_language_and_form_and_names_in_its_own_language(lab):
+    def changes(amendment):
+        listed = content_of(lab, amendment).amendment.changes
+        return {x.what.en: tuple(say(y, "en") for y in (x.old, x.new)) for x in listed}
+
+    approved(lab, languages=["zh"])
+    reception, client = lab.users["reception"], lab.client(document_language="zh", name_en="Old")
+    job = lab.job(until=State.APPROVED)
+    save_client(reception, client, {"document_language": "en"})
+    certificate = lab.advance(job, State.ISSUED).certificate
+    assert certificate.snapshot.content.language == "zh"
+    amendment = amend_certificate(lab.users["approver"], certificate, "For export")
+    assert changes(amendment) == {"Language": ("Chinese", "English"), "Form": ("JL-01 v1", "—")}
+    save_client(reception, client, {"document_language": "zh", "name": "新名", "name_en": "New"})
+    assert changes(amendment) == {"Client": ("示范水务公司（虚构）", "新名")}
 
 
 def test_statements_and_a_drafts_code_are_signed_and_printed(lab, as_user):
