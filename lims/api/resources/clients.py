@@ -30,6 +30,7 @@ class ClientSerializer(WithNotes):
         model = Client
         fields = [
             *("id", "external_id", "name", "name_en", "address", "address_en", "language"),
+            "document_language",
             *("wants_reminders", "notes", "contacts", "is_retired", "merged_into"),
             *("created_at", "updated_at"),
         ]

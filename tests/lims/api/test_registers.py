@@ -23,6 +23,11 @@ def test_a_client_is_created_read_and_changed_under_the_tokens_name(erp):
         ("created", erp.token.user),
     ]
     assert erp.blamed("POST", "clients/", {"name": "Water Works"}) == ["name"]
+    assert changed["document_language"] == ""
+    erp.ok("PATCH", response["Location"], {"document_language": "en"})
+    assert Client.objects.get().document_language == "en"
+    wrong = {"document_language": "fr"}
+    assert erp.blamed("PATCH", response["Location"], wrong) == ["document_language"]
 
 
 def test_the_erps_own_id_looks_up_and_upserts(erp):
