@@ -144,6 +144,8 @@ def bind(
         return form_class(**options | ({"initial": stored()} if stored else {}) | given)
 
     form = build(data=request.POST, files=request.FILES) if request.method == "POST" else build()
+    # The page of an outage must know which values are secret.
+    vars(request).setdefault("bound_fields", {}).update(getattr(form, "fields", {}))
     instance = options.get("instance")
     if instance is not None and not instance._state.adding:
         form.reopen = lambda: build(instance=current(instance))

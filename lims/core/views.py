@@ -5,6 +5,7 @@ import re
 import sys
 from contextlib import suppress
 
+from django.forms import PasswordInput
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
@@ -36,18 +37,32 @@ def health(request: HttpRequest) -> HttpResponse:
 
 
 def unavailable(request: HttpRequest, outage: Outage) -> HttpResponse:
-    """With a button that sends again what was typed, but for secrets and files."""
-    typed = []
+    """With a button that sends again what was typed."""
+    sent = {}
     # A full disk cannot take in a large upload either.
     with suppress(OSError):
-        lists = (each for each in request.POST.lists() if not _SECRET.search(each[0]))
-        typed = [(name, value) for name, values in lists for value in values]
+        sent = _sent_with(request)
     # Django logs the answer, but not its cause.
     logger.warning("%s is not served: %s", request.method, outage.words)
-    response = _bare_page(503, _("This cannot be done just now"), outage.message, typed=typed)
+    response = _bare_page(503, _("This cannot be done just now"), outage.message, **sent)
     response["Retry-After"] = outage.headers["Retry-After"]
     response.outage = outage  # type: ignore[attr-defined]
     return response
+
+
+def _sent_with(request: HttpRequest) -> dict[str, list[tuple[str, ...]]]:
+    """Secrets and files are asked for again: a form may be valid without them, and lose them."""
+    fields = getattr(request, "bound_fields", {})
+    typed: list[tuple[str, ...]] = []
+    asked: list[tuple[str, ...]] = [(n, "file", file.name) for n, file in request.FILES.items()]
+    for name, values in request.POST.lists():
+        field = fields.get(name)
+        if not (_SECRET.search(name) or (field and isinstance(field.widget, PasswordInput))):
+            typed += [(name, value) for value in values]
+        elif any(values):
+            usual = _("Password") if "password" in name else _("Code")
+            asked.append((name, "password", (field and field.label) or usual))
+    return {"typed": typed, "asked": asked}
 
 
 def message_page(

@@ -26,6 +26,7 @@ from lims.core.errors import Message
 from lims.core.hashing import canonical_json
 from lims.core.locking import if_free, is_reading, writing
 from lims.core.models import RateWindow, Work
+from lims.core.outages import Outage, outage_of
 from lims.logs import redact
 
 logger = logging.getLogger(__name__)
@@ -33,6 +34,7 @@ logger = logging.getLogger(__name__)
 _UNFINISHED = (Work.State.WAITING, Work.State.RUNNING)
 _KEEP_DONE = timedelta(days=30)
 _MOST_PER_SWEEP = 500
+_BUSY_SECONDS = 5
 _INTERRUPTED = Text("The work was interrupted each time it ran.", "该作业每次运行都被中断。")
 _UNKNOWN = Text("This release cannot do this kind of work.", "当前版本无法执行此类后台作业。")
 
@@ -203,16 +205,22 @@ def _attempt(work: Work, facts: dict[str, Any]) -> dict[str, Any]:
             raise GiveUp(_INTERRUPTED)
         handler.function(**work.arguments)
     except NotYet as wait:
-        due_at = timezone.now() + timedelta(seconds=wait.seconds)
-        why = {"error": wait.why.as_json()} if wait.why else {}
-        return {"state": Work.State.WAITING, "due_at": due_at, "attempts": work.attempts - 1, **why}
+        return _put_off(work, wait)
     except GiveUp as refusal:
         logger.warning("Work %s needs a person: %s", work.pk, refusal, extra=facts)
         return _ended(Work.State.FAILED, refusal.text)
     except Exception as error:
+        if outage_of(error) is Outage.BUSY:
+            return _put_off(work, NotYet(_BUSY_SECONDS))
         logger.exception("Work %s failed", work.pk, extra=facts)
         return _after_error(error, handler.retries[work.attempts - 1 :])
     return _ended(Work.State.DONE, None)
+
+
+def _put_off(work: Work, wait: NotYet) -> dict[str, Any]:
+    due_at = timezone.now() + timedelta(seconds=wait.seconds)
+    why = {"error": wait.why.as_json()} if wait.why else {}
+    return {"state": Work.State.WAITING, "due_at": due_at, "attempts": work.attempts - 1, **why}
 
 
 def _after_error(error: Exception, waits_left: tuple[float, ...]) -> dict[str, Any]:

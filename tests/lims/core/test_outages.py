@@ -11,6 +11,7 @@ from contextlib import contextmanager
 
 import psycopg
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test import Client as Browser
 from django.urls import reverse
@@ -18,8 +19,10 @@ from django.urls import reverse
 from lims.api.models import Token
 from lims.clients.models import Client
 from lims.core import locking, outages, ratelimit
+from lims.core import work as machinery
 from lims.core.models import Work
 from lims.issued.models import Certificate
+from lims.issued.tasks import issue
 from lims.jobs.models import Evaluation, State
 from tests.lims.api.calling import Caller
 
@@ -149,3 +152,33 @@ def test_a_fault_of_the_program_is_no_outage():
     assert outages.outage_of(FileNotFoundError(errno.ENOENT, "No file")) is None
     with pytest.raises(Exception, match="nowhere"), locking.if_free():
         connection.cursor().execute("SELECT * FROM nowhere")
+
+
+def test_secrets_and_files_are_asked_for_again_and_never_shown(lab, as_user, settings):
+    settings.WEBHOOK_HOSTS = ["oapi.dingtalk.com"]
+    browser, key = as_user("administrator"), "0123456789abcdef" * 4
+    channel = {"name": "G", "client": lab.client().pk, "key": key, "signing": "SEChush"}
+    with full():
+        page = browser.post(
+            reverse("webhooks:add_channel", args=["dingtalk"]),
+            channel | {"scan": SimpleUploadedFile("scan.pdf", b"%PDF")},
+        )
+    assert page.status_code == 503
+    assert key not in page.text
+    assert "SEChush" not in page.text
+    asked = re.findall(r'type="(\w+)" name="(\w+)"[^>]* required>', page.text)
+    assert asked == [("file", "scan"), ("password", "key"), ("password", "signing")]
+
+
+def test_work_that_finds_the_system_busy_spends_no_attempt(lab, quick_documents, monkeypatch):
+    monkeypatch.setattr(machinery, "_send", lambda work_id: False)
+    job = lab.job("gas-full-range", State.APPROVED)
+    work = issue.latest(job_id=job.pk)
+    work.attempts = len(issue.retries) + 1
+    assert not Certificate.objects.exists()
+    with busy():
+        outcome = machinery._attempt(work, {})
+    assert outcome["state"] == "waiting", outcome
+    assert outcome["attempts"] == len(issue.retries)
+    machinery.run_due_work()
+    assert Certificate.objects.get().number.endswith("-00001")

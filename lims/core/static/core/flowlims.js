@@ -33,3 +33,14 @@ document.addEventListener("change", ({ target }) => {
   countTicks();
 });
 addEventListener("pageshow", countTicks);
+
+// htmx shows no failed answer, so a save that meets a busy or full system would seem to do nothing.
+document.addEventListener("htmx:afterRequest", ({ detail: { xhr, requestConfig } }) => {
+  if (requestConfig.verb === "get") return;
+  document.getElementById("outage")?.remove();
+  const cause = xhr.status === 503 && new DOMParser().parseFromString(xhr.responseText, "text/html").getElementById("message");
+  if (!cause) return;
+  const notice = Object.assign(document.createElement("p"), { id: "outage", className: "alert alert-danger py-2", textContent: cause.textContent });
+  notice.setAttribute("role", "alert");
+  requestConfig.elt.before(notice);
+});
