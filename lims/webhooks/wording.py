@@ -62,8 +62,9 @@ def _queues(delivery: Delivery, data: Data) -> Data | None:
     target = delivery.target
     if not (target.user and may(target.user, Permission.VIEW)):
         return None
-    queues = waiting_for(target.user)
-    waiting = [f"{each.name} {job.number}" for each in queues for job in each.jobs]
+    # With its round, a job that was returned and signed again is new.
+    queues = [(q, list(q.whole.values_list("number", "round"))) for q in waiting_for(target.user)]
+    waiting = [f"{each.name} {number} {turn}" for each, jobs in queues for number, turn in jobs]
     sent = target.deliveries.filter(event=QUEUES, delivered_at__isnull=False)
     last = None if data["is_daily"] or delivery.is_manual else sent.order_by("pk").last()
     if set(waiting) <= set(last.payload["data"]["waiting"] if last else ()):
@@ -71,7 +72,7 @@ def _queues(delivery: Delivery, data: Data) -> Data | None:
     if last and last.delivered_at and last.delivered_at > timezone.now() - _QUIET:
         raise NotYet((last.delivered_at + _QUIET - timezone.now()).total_seconds())
     # Counts only: a chat group is no place for clients' names.
-    lines = [f"{each.title}: {len(each.jobs)}{'+' * each.has_more}" for each in queues]
+    lines = [f"{each.title}: {len(jobs)}" for each, jobs in queues]
     heading = _("Waiting for %(name)s") % {"name": target.user}
     return data | {"waiting": waiting, "text": _signed([heading, *lines, settings.PUBLIC_URL])}
 

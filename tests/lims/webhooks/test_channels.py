@@ -14,9 +14,11 @@ from lims.audit.models import AuditEntry
 from lims.core.errors import Invalid
 from lims.core.models import Work
 from lims.core.work import run_due_work
+from lims.dashboard import queues
 from lims.jobs.models import State
+from lims.jobs.signing import return_job
 from lims.recalls.services import choose_reminders
-from lims.webhooks import chat, notices
+from lims.webhooks import chat, notices, wording
 from lims.webhooks.models import Attempt, Delivery, Target
 from lims.webhooks.services import save_channel, send_test
 from tests.lims.mail.smtp import retry_now
@@ -134,6 +136,18 @@ def test_staff_hear_of_new_work_at_most_hourly_and_each_morning(lab, add, receiv
     assert len(texts(receiver)) == 2
     notices.tell_daily.enqueue(day="")
     assert len(texts(receiver)) == 3
+
+
+def test_staff_hear_of_a_job_that_comes_back_and_of_a_long_queue(lab, add, receiver, monkeypatch):
+    monkeypatch.setattr(wording, "_QUIET", datetime.timedelta(0))
+    monkeypatch.setattr(queues, "SHOWN", 1)
+    add("wecom", user=lab.users["verifier"])
+    job = lab.job(until=State.CALIBRATED)
+    assert len(texts(receiver)) == 1
+    lab.advance(return_job(lab.users["verifier"], job, "Check the second run"), State.CALIBRATED)
+    assert len(texts(receiver)) == 2
+    lab.job(until=State.CALIBRATED)
+    assert "待核验: 2\n" in texts(receiver)[2]
 
 
 def test_only_allowed_hosts_are_saved_or_sent_to(lab, add, receiver, settings):
