@@ -31,7 +31,8 @@ def start_import(actor: User, upload: Upload) -> None:
     services.check_access(actor, upload)
     with writing():
         previewed = Upload.objects.filter(pk=upload.pk, state=Upload.State.PREVIEW)
-        if previewed.update(state=Upload.State.STARTED, language=translation.get_language()):
+        language = translation.get_language()
+        if previewed.update(state=Upload.State.STARTED, language=language, outcome=""):
             import_in_background.enqueue(upload_id=upload.pk)
 
 

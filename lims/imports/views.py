@@ -112,7 +112,7 @@ def _progress_page(request: Request, upload: Upload) -> HttpResponse:
             retry_work(request.user, work)
         return redirect(upload)
     context = {"title": _("Importing %(file)s") % {"file": upload.name}, "upload": upload}
-    return render(request, "imports/progress.html", context | {"error": work and work.error})
+    return render(request, "imports/progress.html", context | {"work": work})
 
 
 def _preview(upload: Upload, sheets: list[Sheet]) -> Preview:

@@ -1,6 +1,7 @@
 """Whenever someone looks, and however an import ends, they see all of it or none."""
 
 import datetime
+import html
 import re
 
 import pytest
@@ -188,3 +189,17 @@ def test_a_changed_entry_is_logged_and_its_jobs_are_found_by_its_new_name(lab):
     assert current(meter).updated_at > meter.updated_at
     assert search(Job.objects.all(), "zqname").count() == 1
     assert list(find_problems()) == []
+
+
+def test_whoever_left_the_page_learns_that_the_import_was_refused(lab, old, as_user):
+    desk, upload = as_user("reception"), start(lab)
+    assert "has not ended" in desk.get("/").text
+    assert upload.name not in as_user("administrator").get("/").text
+    save_client(lab.users["reception"], old, {"is_retired": True})
+    run_due_work()
+    assert_whole(0)
+    assert current(upload).outcome in html.unescape(desk.get("/").text)
+    save_client(lab.users["reception"], old, {"is_retired": False})
+    tasks.start_import(lab.users["reception"], upload)
+    run_due_work()
+    assert upload.name not in desk.get("/").text
