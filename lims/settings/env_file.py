@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -16,7 +16,7 @@ from calibration.core.text import Text
 from lims.console import worded
 
 _ASSIGNMENT = re.compile(r"(?:export\s+|set\s+)?([A-Za-z_]\w*)\s*=\s*(.*)", re.ASCII)
-_OUR_NAME = re.compile(r"FLOWLIMS_\w+|(DATABASE|REDIS|EMAIL)_URL", re.IGNORECASE)
+OUR_NAME = re.compile(r"FLOWLIMS_\w+|(DATABASE|REDIS|EMAIL)_URL", re.IGNORECASE)
 _QUOTED = re.compile(r"""(["'])(.*?)\1(?:\s+#.*)?""")
 _ONLY_ESCAPES = re.compile(r'(?:[^\\]|\\[\\"])*')
 _BAD_LINE = Text(
@@ -72,7 +72,7 @@ def _assignment(line: str) -> tuple[str, str]:
             value = re.sub(r"\\(.)", r"\1", value)
     elif value.startswith(tuple("\"'“‘")):
         raise ValueError
-    return name.upper() if _OUR_NAME.fullmatch(name) else name, value
+    return name.upper() if OUR_NAME.fullmatch(name) else name, value
 
 
 @contextmanager
@@ -89,7 +89,14 @@ def reading(name: str) -> Iterator[None]:
 class Environment(environ.Env):
     """Takes a value as it stands: `Env` would read one that starts with $ as another's name."""
 
+    # These are read before the settings, or by Compose.
+    known: ClassVar[set[str]] = {
+        f"FLOWLIMS_{name}"
+        for name in ("LOG_LEVEL", "LOG_FORMAT", "WEB_PROCESSES", "WORKERS", "LISTEN")
+    }
+
     def get_value(self, var: str, cast: Any = None, default: Any = None, **_: Any) -> Any:
+        self.known.add(var)
         if not (text := os.environ.get(var)):
             return default
         with reading(var):

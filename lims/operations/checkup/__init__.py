@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from calibration.core.text import Text
 from lims.core.language import local
 from lims.logs import redact
-from lims.operations.checkup import machine, services
+from lims.operations.checkup import env_file, machine, services
 from lims.operations.checkup.verdicts import Level, Verdict
 
 __all__ = ["Level", "examine"]
 
 _CHECKS = (
+    env_file.ENV_FILE,
     machine.DOCUMENTS,
     machine.STORAGE,
     machine.DATABASE,

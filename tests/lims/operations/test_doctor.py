@@ -19,7 +19,7 @@ from lims.jobs.models import Job, State
 from lims.laboratory.models import Laboratory
 from lims.laboratory.services import seal_key
 from lims.operations.backups import daily
-from lims.operations.checkup import machine, services
+from lims.operations.checkup import env_file, machine, services
 from tests.processes.installation import free_port
 
 
@@ -145,3 +145,25 @@ def test_without_pango_a_certificate_takes_no_number(site, lab):
     run_due_work()
     assert "Pango" in issue.latest(job_id=job.pk).error["en"]
     assert Job.objects.get(pk=job.pk).certificate_number == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("FLOWLIMS_BACKUP_PUBLICKEY=hush", "Is it FLOWLIMS_BACKUP_PUBLIC_KEY?"),
+        ("FLOWLIM_MAIL_FROM=hush", "Is it FLOWLIMS_MAIL_FROM?"),
+        ("FLOWLIMS_COLOUR=hush", "no setting FLOWLIMS_COLOUR"),
+        ("FLOWLIMS_DATA_DIR=hush", "in the environment only"),
+        ("FLOWLIMS_IDLE_MINUTES=hush", "another value in use"),
+        ("LANG=zh\nFLOWLIMS_LOG_LEVEL=INFO\nAWS_REGION=x\nFLOWLIMS_SEAL_KEY=x", ""),
+    ],
+)
+def test_a_line_of_the_settings_that_has_no_effect_is_named(
+    settings, tmp_path, monkeypatch, line, said
+):
+    settings.DATA_DIR = tmp_path
+    monkeypatch.setenv("FLOWLIMS_IDLE_MINUTES", "5")
+    (tmp_path / "flowlims.env").write_text(line)
+    text = "".join(text.en for _level, text in env_file.ENV_FILE.run(False))
+    assert said in text if said else not text
+    assert "hush" not in text
