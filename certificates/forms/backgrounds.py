@@ -12,6 +12,7 @@ from typing import Any
 import pydyf
 from PIL import Image
 from pypdf import PdfReader, PdfWriter
+from pypdf.generic import NameObject
 
 from calibration.core.text import Text
 from certificates.assets import Assets
@@ -60,7 +61,7 @@ def without_background(pdf: bytes) -> bytes:
         for name in (_COVER, _INNER):
             original["/Resources"]["/XObject"].pop(f"/{name}", None)
         writer.add_page(page, excluded_keys=["/Annots"])
-    writer.create_viewer_preferences().print_scaling = "/None"
+    writer.create_viewer_preferences()[NameObject("/PrintScaling")] = NameObject("/None")
     output = BytesIO()
     writer.write(output)
     return output.getvalue()

@@ -48,7 +48,7 @@ def items_of(kind: DocumentKind) -> dict[str, Item]:
         "specification": Item(wording.say("Basis of {activity}", "{activity}依据"), verifies),
         "calibrated_on": Item(wording.date, usual=short, least=(24, 4)),
         "issued_on": Item(Text("Date of issue", "签发日期"), False, short, (24, 4)),
-        **{role: Item(label, usual=(35, 12)) for role, label in wording.roles.items()},
+        **{str(role): Item(label, usual=(35, 12)) for role, label in wording.roles.items()},
         "contact": Item(Text("Laboratory's contacts", "实验室联系方式"), False),
         "seal": Item(Text("Seal", "专用章"), usual=(40, 40), least=(20, 15)),
         "qr": Item(Text("QR code", "二维码"), False, (24, 24), (18, 18)),
