@@ -54,7 +54,7 @@ def _sent_with(request: HttpRequest) -> dict[str, list[tuple[str, ...]]]:
     """Secrets and files are asked for again: a form may be valid without them, and lose them."""
     fields = getattr(request, "bound_fields", {})
     typed: list[tuple[str, ...]] = []
-    asked: list[tuple[str, ...]] = [(n, "file", file.name) for n, file in request.FILES.items()]
+    asked: list[tuple[str, ...]] = [(n, "file", str(file)) for n, file in request.FILES.items()]
     for name, values in request.POST.lists():
         field = fields.get(name)
         if not (_SECRET.search(name) or (field and isinstance(field.widget, PasswordInput))):
