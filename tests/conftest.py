@@ -102,9 +102,15 @@ def _few_trials_outside_the_budgets_tests(request, monkeypatch):
 def lab(db, settings, tmp_path):
     """An invented laboratory with an account for each role: see DemoLab."""
     from lims.demo.builder import DemoLab
+    from lims.methods.shelf import SHELF
 
     settings.MEDIA_ROOT = tmp_path / "files"
-    return DemoLab()
+    # As in a request, the own methods are read once, and not for each authorisation.
+    SHELF.begin_request()
+    try:
+        return DemoLab()
+    finally:
+        SHELF.end_request()
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from lims.jobs.equipment import Equipped, equip
 from lims.jobs.inputs import standard_used, supplies_particulars
 from lims.jobs.models import Job
 from lims.jobs.workflow import guards_signed_jobs
-from lims.laboratory.models import Laboratory
+from lims.laboratory.models import Laboratory, the_laboratory
 
 _OF_FLOW = (Measures.LIQUID_FLOW, Measures.GAS_FLOW, Measures.VOLUME, Measures.MASS)
 _CODE = "standard-assessment-lapsed"
@@ -26,7 +26,7 @@ _LAPSED = Text(
 
 
 @supplies_particulars
-def main_standard(job: Job, laboratory: Laboratory | None, equipped: Equipped) -> dict[str, Any]:
+def main_standard(job: Job, laboratory: Laboratory, equipped: Equipped) -> dict[str, Any]:
     if not equipped.entries:
         return {}
     standing = Assessment.objects.filter(standard__in=equipped.entries, void_reason="")
@@ -67,5 +67,5 @@ def assessment_still_holds(job: Job) -> Iterator[str]:
             message = _("The assessment certificate %(number)s has been voided. Return the job.")
             yield message % {"number": printed.number}
     else:
-        main_standard(job, None, equipped)
+        main_standard(job, the_laboratory(), equipped)
         yield from (local(each.text) for each in equipped.problems if each.code == _CODE)

@@ -1,5 +1,4 @@
 from collections.abc import Iterable
-from typing import ClassVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -40,7 +39,7 @@ class Client(Mergeable):
         help_text=_("It gets no reminders and no new work. Its portal accounts stay open."),
     )
 
-    objects: ClassVar[Arrived["Client"]] = Arrived()
+    objects = Arrived["Client"]()
 
     class Meta(Mergeable.Meta):
         verbose_name = _("Client")
@@ -85,7 +84,7 @@ class Contact(models.Model):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="contact"
     )
 
-    objects: ClassVar[Arrived["Contact"]] = Arrived()
+    objects = Arrived["Contact"]()
 
     class Meta:
         verbose_name = _("Contact")

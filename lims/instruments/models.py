@@ -2,7 +2,7 @@ import copy
 import datetime
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
 from django.core.exceptions import ValidationError
@@ -136,7 +136,7 @@ class Instrument(Mergeable):
     subcontracted_until = models.DateField(_("Due"), null=True, blank=True, editable=False)
     due_on = models.DateField(_("Due"), null=True, blank=True, editable=False)
 
-    objects: ClassVar[Arrived["Instrument"]] = Arrived()
+    objects = Arrived["Instrument"]()
 
     class Meta(Mergeable.Meta):
         verbose_name = _("Instrument")

@@ -23,8 +23,9 @@ def _page(label: Any, help_text: Any = "") -> forms.Field:
 
 def _turn(label: Any) -> forms.Field:
     choices = [(0, "—"), (90, "↻ 90°"), (180, "180°"), (270, "↺ 90°")]
+    unturned: Any = 0  # The stubs allow only text.
     return forms.TypedChoiceField(
-        label=label, required=False, choices=choices, coerce=int, empty_value=0
+        label=label, required=False, choices=choices, coerce=int, empty_value=unturned
     )
 
 

@@ -105,7 +105,7 @@ def design(request: Request, pk: int) -> HttpResponse:
         request,
         bind(request, LayoutForm, initial=initial),
         lambda values: services.place_items(request.user, form, values["layout"], values["seen"]),
-        title=form,
+        title=str(form),
         template="stationery/design.html",
         subject=form,
         setup=setup,

@@ -2,6 +2,7 @@
 
 import re
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -77,7 +78,13 @@ class Person:
 
     def submit_signature(self, job, form):
         """Whether it was accepted. A refusal is the job's page again, and never an error."""
-        answer = self.post(f"/jobs/{job.pk}/sign/", form)
+        address = f"/jobs/{job.pk}/sign/"
+        answer = self.post(address, form)
+        # Where too many saves have waited too long, the page asks to be sent again.
+        patience = time.monotonic() + PATIENCE_SECONDS
+        while "The system is busy" in answer.text and time.monotonic() < patience:
+            time.sleep(int(answer.headers["Retry-After"]))
+            answer = self.post(address, form)
         assert answer.status_code in (200, 302, 409), answer.text
         return answer.status_code == 302
 

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 
+from calibration.registry import STARTERS
 from calibration.validation_cases.procedures import RECORD_NAMES
 from lims.core.errors import Invalid, Refusal
 from lims.jobs.evaluation import current_evaluation
@@ -12,6 +13,7 @@ from lims.standards.models import Standard, Status
 from lims.standards.services import add_traceability, save_standard, set_status, void_traceability
 from tests.calibration.agreement import assert_agrees, load_record
 from tests.lims.jobs.signers import seen, sign
+from tests.lims.methods.shelving import adopt
 
 DAY = timedelta(days=1)
 
@@ -135,5 +137,7 @@ def test_an_accuracy_with_no_standard_calculates_but_is_never_signed(lab):
 @pytest.mark.parametrize("name", RECORD_NAMES)
 def test_registered_standards_give_the_figures_of_literal_accuracies(lab, name):
     record = load_record(name)
+    if record["procedure"] in STARTERS:
+        adopt(lab, record["procedure"])
     job = lab.job(record["procedure"], record=record)
     assert_agrees(name, current_evaluation(job).content.result)
