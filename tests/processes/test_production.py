@@ -14,6 +14,7 @@ from lims.demo.builder import PASSWORD, DemoLab
 from lims.issued.models import Certificate
 from lims.issued.tasks import issue
 from lims.jobs.models import Job, State
+from lims.laboratory.services import seal_key
 from lims.mail.delivery import deliver
 from lims.recalls.models import Mail
 from tests.browser.steps import pdf_text
@@ -179,13 +180,15 @@ def test_staff_see_that_storage_failed_and_try_again(lab, stack, staff, typist):
     job, approver = lab.job(until=State.VERIFIED), staff["approver"]
     form = approver.read_for_signing(job)
     upload = {"file": ("notes.txt", b"invented notes")}
+    seal_key()  # The first file that issuing reads.
     with unmounted(Path(settings.MEDIA_ROOT)):
         assert approver.post(f"/jobs/{typist.job.pk}/attach/", files=upload).status_code == 500
         assert approver.submit_signature(job, form)
         work = given_up(issue.latest(job_id=job.pk))
         page = approver.get("/operations/work/").text
         assert job.number in page
-        assert "Not a directory" in page
+        assert "UnreadableFileError" in page
+        assert "seal.p12" in page
         assert "needs attention" in approver.get("/").text
     assert not typist.job.attachments.exists()
     assert Job.objects.get(pk=job.pk).state == State.APPROVED
