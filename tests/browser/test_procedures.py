@@ -38,11 +38,13 @@ def enter_job(lab, page, record, on_site=False):
     return job
 
 
-def issue(visit, page, job):
+def issue(visit, page, job, answer_doubts=None):
     """Returns the text of the document."""
     page.get_by_role("link", name="Results and signing").click()
     expect(page.locator("#findings, #next-step").first).to_be_visible()
     expect(page.locator("#calculating")).to_have_count(0)
+    if answer_doubts:
+        answer_doubts(page)
     if page.locator("[name=justification]").count():
         page.fill("[name=justification]", "At the client's request.")
         page.get_by_role("button", name="Save the justification").click()

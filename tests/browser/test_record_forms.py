@@ -15,12 +15,13 @@ from tests.calibration.tables.appendix_forms import FORMS, PLACE, SERIAL, case, 
 
 pytestmark = pytest.mark.browser
 
-# Neighbouring cells of the document, for each point of the case's expected result.
+# Neighbouring cells of the document, for each point of the case's expected result. … is a cell
+# of words, which says what the error is relative to.
 _LIQUID = "{error_percent:.2f} {repeatability_percent:#.2g} {expanded_uncertainty_percent:#.2g}"
 ROWS = {
     "pitot-five-points": "{flow_coefficient:.4f} {repeatability_percent:#.2g}"
     " {expanded_uncertainty_percent:#.2g}",
-    "gas-reference-in-nm3": "{error_percent:z.{places}f} {expanded_uncertainty_percent:#.2g}",
+    "gas-reference-in-nm3": "{error_percent:z.{places}f} … {expanded_uncertainty_percent:#.2g}",
     "liquid-cumulative": _LIQUID,
     "liquid-instantaneous": _LIQUID,
     "liquid-volumetric": _LIQUID,
@@ -68,6 +69,18 @@ def left_to_type(lab, job, name):
     return draft
 
 
+def confirm_stand_ins(page):
+    """Where a form has a column of errors, its 9.99 is doubted. Nothing else may be."""
+    doubts = page.locator("#doubts li").all()
+    for doubt in doubts:
+        expect(doubt).to_contain_text("9.99")
+        doubt.get_by_role("checkbox").check()
+    if doubts:
+        page.fill("#doubt-reason", "The form's errors are stand-ins.")
+        page.get_by_role("button", name="Confirm the ticked values").click()
+        expect(page.locator("#doubts")).to_contain_text("Confirmed by")
+
+
 @pytest.mark.parametrize("name", ROWS)
 def test_a_filled_in_form_becomes_a_certificate_with_the_expected_figures(lab, visit, name):
     record, today = case(name), lab.today
@@ -87,14 +100,15 @@ def test_a_filled_in_form_becomes_a_certificate_with_the_expected_figures(lab, v
         enter(page, path, value)
     enter_record(page, job, draft)
     saved_values(page, job)
-    text = issue(visit, page, job)
+    text = issue(visit, page, job, confirm_stand_ins)
 
     expected = json.loads((RECORDS / f"{name}.expected.json").read_text())
     for figures in expected.get("points", [expected]):
         # An error ends at the last of the two digits of its U.
         places = 2 + (figures.get("expanded_uncertainty_percent", 1) < 0.0995)
         row = ROWS[name].format(**figures, places=places)
-        assert f" {row} " in text.replace("−", "-").replace("+", "")
+        pattern = r"(?:0\.2 ?q|\D)+".join(map(re.escape, f" {row} ".split("…")))
+        assert re.search(pattern, text.replace("−", "-").replace("+", "")), row
     assert SERIAL in text
     assert PLACE in text
     assert not re.search(r"\b9\.99\b", text)
