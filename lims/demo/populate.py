@@ -26,6 +26,7 @@ from lims.demo.parts import (
     portal,
     recalls,
     scope,
+    subcontracts,
     traceability,
 )
 from lims.issued.tasks import issue
@@ -67,7 +68,8 @@ def populate() -> None:
         _four_years_of_one_meter(lab, clients[0])
         _a_job_of_each_procedure(lab, clients)
         _unfinished_business(lab, clients[1])
-        for part in (budgets, scope, orders, traceability, recalls, portal, api, batches, methods):
+        parts = (budgets, scope, orders, traceability, recalls, portal, api, batches, methods)
+        for part in (*parts, subcontracts):
             part.populate(lab)
         run_due_work()
         # Put off, or the worker would leave no approved job to look at.

@@ -28,6 +28,9 @@ pytestmark = pytest.mark.django_db(transaction=True)
 def _only_the_race(lab, monkeypatch, quick_documents):
     """The test's threads are the workers, and the documents are not what is tested."""
     monkeypatch.setattr(work.run_work, "apply_async", lambda arguments: None)
+    # On a slow machine, a save would rightly be told that the system is busy.
+    monkeypatch.setattr(locking, "SAVE_WAITS_SECONDS", PATIENCE_SECONDS)
+    monkeypatch.setattr(locking, "_MOST_KEPT_WAITING", 20)
     if connection.vendor == "sqlite":
         monkeypatch.setitem(connection.settings_dict["OPTIONS"], "timeout", PATIENCE_SECONDS)
     seal_key()

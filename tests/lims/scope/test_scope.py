@@ -1,12 +1,11 @@
 import io
 from datetime import timedelta
-from types import SimpleNamespace
 
 import pytest
 from PIL import Image
 from pypdf import PdfReader
 
-from calibration import Options, registry
+from calibration import Options
 from calibration.core.statements import statements
 from calibration.registry import KEYS, get_procedure
 from lims.audit.log import history_of
@@ -18,6 +17,7 @@ from lims.laboratory.services import update_laboratory
 from lims.scope.services import add_line, revise_line, void_line
 from tests.browser.steps import pdf_text
 from tests.calibration.methods.writing import THERMOMETER, worked
+from tests.lims.methods.shelving import approve
 from tests.lims.orders.counter import queries_of
 
 DAY = timedelta(days=1)
@@ -209,9 +209,8 @@ def test_the_list_tells_which_lines_are_in_force_in_a_fixed_number_of_queries(la
     assert [row for row, _ in page.get("/scope/?state=in-force").context["table"]] == [current]
 
 
-def test_an_own_methods_line_may_be_in_degrees_with_an_absolute_cmc(lab, monkeypatch):
-    shelf = SimpleNamespace(keys=lambda: ["thermometer"], editions=lambda _: {"2026": THERMOMETER})
-    monkeypatch.setattr(registry, "_approved", shelf)
+def test_an_own_methods_line_may_be_in_degrees_with_an_absolute_cmc(lab):
+    approve(lab, THERMOMETER)
     values = {"unit": "℃", "range_low": "-30", "cmc_percent": "0", "cmc_absolute": "0.060"}
     entry = line(lab, "thermometer", **values)
     assert entry.cmc_text == "0.060 °C"
