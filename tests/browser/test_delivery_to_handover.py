@@ -19,7 +19,7 @@ from tests.lims.batches.crates import GAS, rig_file
 from tests.processes.outcomes import assert_one_certificate_for_each_approval
 
 pytestmark = pytest.mark.browser
-METERS = int(os.environ.get("FLOWLIMS_TEST_METERS", "12"))
+METERS = int(os.environ.get("FLOWLIMS_TEST_METERS", "30"))
 
 
 class Person:
