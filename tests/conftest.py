@@ -15,12 +15,11 @@ LONGEST = (
     *("tests/processes/", "tests/browser/", "tests/lims/rules/", "test_backup.py"),
     *("test_every_route.py", "test_openapi.py", "test_integrity.py", "test_slips.py"),
 )
-# Raw SQL, triggers, searching, sorting, dates and odd values; and the test that opens every page.
+# Raw SQL, triggers, searching, sorting, dates and odd values.
 DEPEND_ON_THE_DATABASE = (
     *("lims/core/", "lims/dashboard/", "assessor/test_integrity.py", "clients/test_merging.py"),
     *("imports/test_registers.py", "imports/test_background.py", "test_migrations.py"),
-    *("api/test_changes.py", "api/test_openapi.py", "api/test_registers.py"),
-    *("issued/test_issuing.py", "test_every_route.py::test_staff"),
+    *("api/test_changes.py", "api/test_registers.py", "issued/test_issuing.py"),
 )
 
 
