@@ -104,7 +104,7 @@ def set_up(page, say, period):
     submit(page)
 
 
-@pytest.mark.parametrize("locale", ["zh-CN", "en"])
+@pytest.mark.parametrize("locale", ["zh-CN", pytest.param("en", marks=pytest.mark.variant)])
 def test_an_empty_laboratory_reaches_its_first_certificate(visit, settings, tmp_path, locale):
     settings.MEDIA_ROOT = tmp_path
     say = str if locale == "en" else CHINESE.__getitem__

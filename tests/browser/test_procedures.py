@@ -84,7 +84,10 @@ ROWS = {
 }
 
 
-@pytest.mark.parametrize("name", ROWS)
+@pytest.mark.parametrize(
+    "name",
+    [n if n == "dp-water-venturi" else pytest.param(n, marks=pytest.mark.variant) for n in ROWS],
+)
 def test_a_record_typed_on_site_is_issued_with_the_expected_figures(lab, visit, name):
     page = visit("calibrator")
     job = enter_job(lab, page, completed(lab, case(name)), on_site=True)
