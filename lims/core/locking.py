@@ -2,13 +2,16 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 from django.db import Error as DatabaseError
 from django.db import connection, transaction
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 
 from lims.core.outages import Outage, outage_of
 
@@ -103,6 +106,27 @@ def _waiting_at_most(seconds: float) -> Iterator[None]:
 def _tell_driver(statement: str) -> None:
     with connection.cursor() as cursor, connection.wrap_database_errors:
         cursor.cursor.execute(statement)
+
+
+@receiver(connection_created)
+def _watch_beginnings(connection: Any, **_signal: Any) -> None:
+    if connection.vendor == "sqlite" and _close_failed_begin not in connection.execute_wrappers:
+        connection.execute_wrappers.insert(0, _close_failed_begin)
+
+
+def _close_failed_begin(
+    execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]
+) -> Any:
+    """Django leaves that cursor to the garbage collector, which may run in the lock's holder.
+
+    Freeing it there waits for its connection, which may by then be waiting for the lock.
+    """
+    try:
+        return execute(sql, params, many, context)
+    except DatabaseError:
+        if sql.startswith("BEGIN"):
+            context["cursor"].close()
+        raise
 
 
 @contextmanager

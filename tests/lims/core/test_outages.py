@@ -182,3 +182,17 @@ def test_work_that_finds_the_system_busy_spends_no_attempt(lab, quick_documents,
     assert outcome["attempts"] == len(issue.retries)
     machinery.run_due_work()
     assert Certificate.objects.get().number.endswith("-00001")
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="Only SQLite waits at BEGIN.")
+def test_a_refused_begin_leaves_no_cursor_for_another_thread_to_free():
+    cursors = []
+
+    def note(execute, sql, params, many, context):
+        cursors.append(context["cursor"].cursor)
+        return execute(sql, params, many, context)
+
+    with busy(), connection.execute_wrapper(note), locking.if_free(), locking.writing():
+        pytest.fail("The lock was free.")
+    with pytest.raises(sqlite3.ProgrammingError, match="closed cursor"):
+        cursors[-1].fetchone()
