@@ -15,11 +15,12 @@ LONGEST = (
     *("tests/processes/", "tests/browser/", "tests/lims/rules/", "test_backup.py"),
     *("test_every_route.py", "test_openapi.py", "test_integrity.py", "test_slips.py"),
 )
-# Raw SQL, triggers, searching, sorting, dates and odd values.
+# Locks, raw SQL, triggers, searching, sorting, dates and odd values.
 DEPEND_ON_THE_DATABASE = (
     *("lims/core/", "lims/dashboard/", "assessor/test_integrity.py", "clients/test_merging.py"),
     *("imports/test_registers.py", "imports/test_background.py", "test_migrations.py"),
     *("api/test_changes.py", "api/test_registers.py", "issued/test_issuing.py"),
+    *("api/test_idempotency.py", "operations/test_races.py", "operations/test_upgrade.py"),
 )
 
 
@@ -32,12 +33,9 @@ def pytest_configure(config):
 def pytest_collection_modifyitems(items):
     for item in items:
         marker, fixtures = item.get_closest_marker("django_db"), set(item.fixturenames)
-        commits = {"transactional_db", "live_server"} & fixtures or (
-            marker and marker.kwargs.get("transaction")
-        )
-        if commits or marker or "db" in fixtures:
+        if marker or {"db", "transactional_db", "live_server"} & fixtures:
             item.add_marker("database")
-            if commits or any(name in item.nodeid for name in DEPEND_ON_THE_DATABASE):
+            if any(name in item.nodeid for name in DEPEND_ON_THE_DATABASE):
                 item.add_marker("each_database")
     yield
     # The longest files start first, or one of them would end the run alone.

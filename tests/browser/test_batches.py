@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from calibration.core.paths import value_at
@@ -8,6 +9,8 @@ from lims.jobs.readings import Change, change_readings
 from lims.jobs.workflow import content_obstacles
 from tests.browser.entering import cell, enter, part, paste, status
 from tests.lims.batches.crates import GAS, deliver, error_of, rig_file
+
+pytestmark = pytest.mark.browser
 
 RUN = "points.0.runs.0"
 
