@@ -164,7 +164,8 @@ def test_a_job_signed_before_doubts_existed_shows_them_and_goes_on(lab, as_user,
 def test_the_demonstration_with_its_years_of_drift_raises_none(db, settings, tmp_path):
     settings.MEDIA_ROOT = tmp_path
     populate()
-    contents = [seen(job).content for job in Job.objects.exclude(state=State.CANCELLED)]
+    calculated = Job.objects.exclude(state__in=[State.CANCELLED, State.EXTERNAL])
+    contents = [seen(job).content for job in calculated]
     assert len(contents) > 12
     assert [doubt for content in contents if content for doubt in content.doubts] == []
 
